@@ -1,0 +1,80 @@
+"""The decorator of every numba kernel, and where compiled kernels are kept.
+
+Numba notices an edit to a kernel's own file only, so the cache folder is named after the contents
+of every file that the kernel could call into.
+"""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from platformdirs import user_cache_path
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_ROOT = Path(__file__).parent
+_IMPORT = re.compile(r"^from (solvers[\w.]*) import (?:\(([^)]*)\)|(.*))", re.MULTILINE)
+
+
+@cache
+def _sources(path: Path) -> dict[Path, str]:
+    """The text of a file of kernels, and of the files of kernels that it imports."""
+    text = path.read_text(encoding="utf-8")
+    found = {path: text}
+    for module, *names in _IMPORT.findall(text):
+        stem = _ROOT.parent.joinpath(*module.split("."))
+        for other in (stem.with_suffix(".py"), *(stem / f"{name}.py" for name in re.findall(r"\w+", " ".join(names)))):
+            if other != path and other.is_file() and re.search("^@(kernel|inlined)", other.read_text("utf-8"), re.M):
+                found |= _sources(other)
+    return found
+
+
+@cache
+def _cache_root() -> Path:
+    """The first of LOTKA_KERNEL_CACHE and the user's cache folder that can be written, or a private one."""
+    folder = Path(os.environ.get("LOTKA_KERNEL_CACHE") or user_cache_path("lotka") / "kernels")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="lotka-kernels-"))
+    return folder
+
+
+@cache
+def _cache_folder(path: Path) -> str:
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for _, text in sorted(_sources(path).items()):
+        digest.update(text.encode())
+    return str(_cache_root() / digest.hexdigest()[:16])
+
+
+def _compile(function: F, **options: Any) -> F:
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(Path(cast(str, sys.modules[function.__module__].__file__)))
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def kernel(function: F) -> F:
+    """Compile once, on first use. NaN and infinity keep their meaning."""
+    return _compile(function, fastmath={"contract"})
+
+
+def kernel_with_sums(function: F) -> F:
+    """A kernel whose sums may be reordered, so that they use vector instructions."""
+    return _compile(function, fastmath={"contract", "reassoc", "nsz"})
+
+
+def inlined(function: F) -> F:
+    """A small scalar function that dissolves into the loops that call it."""
+    return _compile(function, fastmath={"contract"}, forceinline=True)
