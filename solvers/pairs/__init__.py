@@ -1,0 +1,1 @@
+"""Populations of men, women and couples: what the kinds `two_sex` and `communities` share."""
