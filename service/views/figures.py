@@ -1,0 +1,108 @@
+"""A figure that sets several results side by side, as a scenario describes it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from msgspec import Struct
+
+from service.views import cubes, plots, structure
+from service.views.charts import Chart, Curves, Picture
+from service.views.cubes import Cube, Result, ViewError, spoken
+
+_MOST_PANELS = 6
+
+
+class Panel(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+    """Some `totals` in time, or a `profile` along `x` (a map, with `y`), or a `view` of each result.
+
+    There is a curve for each request and each value of the axes that `at` and `sum` leave.
+    """
+
+    title: str = ""
+    totals: list[str] = []
+    profile: str | None = None
+    view: str | None = None
+    x: str = "t"
+    y: str | None = None
+    at: dict[str, float | str] = {}
+    sum: list[str] = []
+    requests: list[str] | None = None
+    limits: tuple[float, float] | None = None
+    y_label: str | None = None
+
+
+def figure(title: str, panels: Sequence[Panel], results: Mapping[str, Result]) -> Picture:
+    """The picture of `panels` from `results` by label. Without panels, each result shows what it has."""
+    if panels:
+        return Picture(title, [chart for panel in panels for chart in _charts(panel, results)])
+    share = max(1, _MOST_PANELS // len(results))
+    charts = [
+        replace(chart, title=f"{label}: {chart.title}") if len(results) > 1 else chart
+        for label, result in results.items()
+        for chart in plots.picture(result).charts[:share]
+    ]
+    return Picture(title, charts[:_MOST_PANELS])
+
+
+def _arrays(panel: Panel, results: Mapping[str, Result]) -> Iterator[tuple[str, Cube]]:
+    for label, result in results.items():
+        if panel.profile is None:
+            found = cubes.totals(result) if "totals" in result else {}
+        else:
+            found = cubes.profiles(next(iter(result.get("solutions", [])), result))
+        for name in panel.totals if panel.profile is None else [panel.profile]:
+            if name in found:
+                for axis in (panel.x, panel.y, *panel.sum):
+                    if axis is not None and axis not in found[name].names:
+                        raise ViewError("figure", f"{name} has no axis '{axis}', only {', '.join(found[name].names)}.")
+                yield label, found[name].total(panel.sum).density().at(panel.at)
+
+
+def _charts(panel: Panel, results: Mapping[str, Result]) -> list[Chart]:
+    if panel.requests is not None:
+        results = {label: results[label] for label in panel.requests}
+    if panel.view is not None:
+        return [
+            replace(chart, title=panel.title or chart.title)
+            for result in results.values()
+            for chart in plots.picture(result, panel.view, panel.at).charts
+        ]
+    arrays = list(_arrays(panel, results))
+    if not arrays:
+        raise ViewError("figure", f"No result has {panel.profile or ', '.join(panel.totals)}.")
+    several_requests, several_names = (len(set(x)) > 1 for x in zip(*((k, c.name) for k, c in arrays), strict=True))
+
+    parts: list[tuple[str, str, Cube]] = []
+    for label, cube in arrays:
+        others = [axis for axis in cube.names if axis not in (panel.x, panel.y)]
+        for axis in [axis for axis in others if len(cube[axis]) == 1]:
+            cube = cube.take(axis, 0)
+            others.remove(axis)
+        for part in replace(cube, cuts=()).slices(others, structure.MOST_TIMES):
+            rest = [spoken(cube.name)] * several_names + list(part.cuts)
+            parts.append((label if several_requests else "", ", ".join(rest), part))
+
+    if panel.y is not None:
+        return [
+            replace(structure.surface(part, panel.x, panel.y, _joined(panel.title, label, rest)), limits=panel.limits)
+            for label, rest, part in parts
+        ]
+    return [_curves(panel, parts)]
+
+
+def _joined(*words: str) -> str:
+    return ", ".join(word for word in words if word)
+
+
+def _curves(panel: Panel, parts: Sequence[tuple[str, str, Cube]]) -> Curves:
+    """Colour tells the requests apart, and dashes the rest; a single request has the colours for the rest."""
+    if not parts[0][0]:
+        split = [(*rest.rpartition(", ")[::2], part) for _, rest, part in parts]
+        parts = [(first, last, part) if first else (last, "", part) for first, last, part in split]
+    colours = list(dict.fromkeys(label for label, _, _ in parts))
+    curves = [structure.curve(part, label, colours.index(label), rest) for label, rest, part in parts]
+    y_label = panel.y_label
+    if y_label is None:
+        y_label = structure.quantity(parts[0][2]) if panel.profile else ""
+    ordered = all(label.startswith("t = ") for label in colours) and len(colours) > 1
+    return Curves(panel.title, curves, ordered, limits=panel.limits, x_label=spoken(panel.x), y_label=y_label)
