@@ -1,6 +1,6 @@
 """A figure that sets several results side by side, as a scenario describes it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from msgspec import Struct
@@ -8,6 +8,9 @@ from msgspec import Struct
 from service.views import cubes, plots, structure
 from service.views.charts import Chart, Curves, Picture
 from service.views.cubes import Cube, Result, ViewError, spoken
+
+#: Results, each with the label of its request.
+Labelled = Sequence[tuple[str, Result]]
 
 _MOST_PANELS = 6
 
@@ -31,21 +34,21 @@ class Panel(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_
     y_label: str | None = None
 
 
-def figure(title: str, panels: Sequence[Panel], results: Mapping[str, Result]) -> Picture:
-    """The picture of `panels` from `results` by label. Without panels, each result shows what it has."""
+def figure(title: str, panels: Sequence[Panel], results: Labelled) -> Picture:
+    """The picture of `panels` from `results`. Without panels, each result shows what it has."""
     if panels:
         return Picture(title, [chart for panel in panels for chart in _charts(panel, results)])
     share = max(1, _MOST_PANELS // len(results))
     charts = [
         replace(chart, title=f"{label}: {chart.title}") if len(results) > 1 else chart
-        for label, result in results.items()
+        for label, result in results
         for chart in plots.picture(result).charts[:share]
     ]
     return Picture(title, charts[:_MOST_PANELS])
 
 
-def _arrays(panel: Panel, results: Mapping[str, Result]) -> Iterator[tuple[str, Cube]]:
-    for label, result in results.items():
+def _arrays(panel: Panel, results: Labelled) -> Iterator[tuple[str, Cube]]:
+    for label, result in results:
         if panel.profile is None:
             found = cubes.totals(result) if "totals" in result else {}
         else:
@@ -58,13 +61,13 @@ def _arrays(panel: Panel, results: Mapping[str, Result]) -> Iterator[tuple[str, 
                 yield label, found[name].total(panel.sum).density().at(panel.at)
 
 
-def _charts(panel: Panel, results: Mapping[str, Result]) -> list[Chart]:
+def _charts(panel: Panel, results: Labelled) -> list[Chart]:
     if panel.requests is not None:
-        results = {label: results[label] for label in panel.requests}
+        results = [(label, result) for label, result in results if label in panel.requests]
     if panel.view is not None:
         return [
             replace(chart, title=panel.title or chart.title)
-            for result in results.values()
+            for _, result in results
             for chart in plots.picture(result, panel.view, panel.at).charts
         ]
     arrays = list(_arrays(panel, results))

@@ -140,7 +140,7 @@ def test_a_plot_has_the_same_bytes_each_time(run):
 
 def test_a_figure_has_a_curve_for_each_request_and_remaining_value(run):
     panels = [Panel(profile="males", x="age"), Panel(totals=["members"], requests=["b"], at={"community": "south"})]
-    shown = figure("Two runs", panels, {"a": run, "b": run})
+    shown = figure("Two runs", panels, [("a", run), ("b", run)])
     by_age, in_time = shown.charts
     assert [(c.label, c.dash) for c in by_age.curves] == list(itertools.product("ab", ["t = 0", "t = 10"]))
     assert list(by_age.curves[1].y) == [10, 5, 6]
@@ -149,5 +149,5 @@ def test_a_figure_has_a_curve_for_each_request_and_remaining_value(run):
 
 
 def test_a_figure_adds_up_the_axes_it_is_told_to(run):
-    (chart,) = figure("", [Panel(profile="couples", x="male_age", sum=["female_age"], at={"t": 10})], {"a": run}).charts
+    (chart,) = figure("", [Panel(profile="couples", x="male_age", sum=["female_age"], at={"t": 10})], [("a", run)]).charts
     assert list(chart.curves[0].y) == [9, 21]
