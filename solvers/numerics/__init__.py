@@ -1,0 +1,1 @@
+"""Methods that know no model: extrapolation, grids, quadrature, roots."""
