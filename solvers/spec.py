@@ -9,7 +9,7 @@ MAX_TIMES = 10_000
 MAX_GROUPS = 2_000
 
 
-class Spec(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class Spec(Struct, kw_only=True, forbid_unknown_fields=True):
     """A part of a request."""
 
 

@@ -1,0 +1,15 @@
+"""The kinds of model that there are. A new one is a folder, and a line here."""
+
+from solvers.distance import DISTANCE
+from solvers.kind import Kind, Operation
+
+KINDS: dict[str, Kind] = {kind.name: kind for kind in ()}
+
+
+def operations(name: str) -> list[Operation]:
+    """Every form of the operation `growth`, `simulate` or `distance`."""
+    if name == "distance":
+        return [DISTANCE]
+    if name not in ("growth", "simulate"):
+        raise ValueError(f"There is no operation {name!r}; there are growth, simulate and distance.")
+    return [getattr(kind, name) for kind in KINDS.values()]
