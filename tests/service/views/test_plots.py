@@ -149,5 +149,7 @@ def test_a_figure_has_a_curve_for_each_request_and_remaining_value(run):
 
 
 def test_a_figure_adds_up_the_axes_it_is_told_to(run):
-    (chart,) = figure("", [Panel(profile="couples", x="male_age", sum=["female_age"], at={"t": 10})], [("a", run)]).charts
+    (chart,) = figure(
+        "", [Panel(profile="couples", x="male_age", sum=["female_age"], at={"t": 10})], [("a", run)]
+    ).charts
     assert list(chart.curves[0].y) == [9, 21]
