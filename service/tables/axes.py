@@ -15,7 +15,7 @@ from service.tables.sheet import Sheet, fold
 FIRST_YEAR = 1000
 #: A heading is looked for in this many rows.
 _TOP = 60
-_SAMPLE = 3000
+_SAMPLE = 1000
 
 _AGE = (
     "ages?|agegrp|agegroup|edad(?:es)?|alter|altersjahre?|altersgruppen?|eta|idades?|leeftijd|alder|ika|wiek|vek|"
@@ -80,9 +80,9 @@ def _column(sheet: Sheet, index: int, years: bool, below: int) -> Found | None:
     sample = [*rows[:_SAMPLE], *rows[_SAMPLE :: 1 + len(rows) // _SAMPLE]]
     filled = [row for row in sample if cells[row] and sum(map(bool, sheet.rows[row])) > 1]
     parsed = {row: found for row in filled if (found := label(cells[row], years))}
-    if not parsed or 2 * len(parsed) < sum(row >= min(parsed) and is_number(cells[row]) for row in filled):
+    first, groups = min(parsed, default=0), list(parsed.values())
+    if not parsed or 2 * len(parsed) < sum(row >= first and is_number(cells[row]) for row in filled):
         return None
-    first, groups = min(parsed), list(parsed.values())
     whole = all(group.low.is_integer() for group in groups)
     if named and (whole or _regular(groups) or any(sheet.rows[named[0]][:index] + sheet.rows[named[0]][index + 1 :])):
         return Found(index, first, Evidence.CERTAIN, named=True)

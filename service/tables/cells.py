@@ -61,7 +61,8 @@ def _printed(cell: str) -> Number | None:
 
 
 def is_number(cell: str) -> bool:
-    return number(cell) is not None
+    plain = len(cell) < _LONGEST and cell.isascii() and cell.replace(".", "", 1).isdecimal()
+    return plain or number(cell) is not None
 
 
 def marks_shown(cells: Iterable[str]) -> dict[str, str]:

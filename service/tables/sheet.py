@@ -40,7 +40,7 @@ def make_sheet(rows: list[tuple[int, list[str]]], name: str | None = None, separ
             cells.pop()
     width = max((len(cells) for _, cells in rows), default=0)
     require_cells(width * len(rows))
-    padded = [cells + [""] * (width - len(cells)) for _, cells in rows]
+    padded = [cells if len(cells) == width else cells + [""] * (width - len(cells)) for _, cells in rows]
     sheet = Sheet(padded, [line for line, _ in rows], [letter(index) for index in range(width)], name, separator)
     _unpack_keys(sheet)
     return sheet
@@ -71,9 +71,11 @@ def letter(index: int) -> str:
 
 def tidy(text: str) -> str:
     """A cell with plain digits and single spaces."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.translate(_FOOTNOTES))
-    return " ".join(text.translate(_INVISIBLE).split())
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFKC", text.translate(_FOOTNOTES)).translate(_INVISIBLE)
+    elif " " not in text:
+        return text
+    return " ".join(text.split())
 
 
 def fold(text: str) -> str:
