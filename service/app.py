@@ -1,0 +1,84 @@
+"""The Litestar application, and the one place where errors become HTTP."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+from litestar import Litestar, Request, Response
+from litestar.datastructures import State
+from litestar.exceptions import HTTPException
+
+from service.guards import Gate
+from service.jobs import Jobs
+from service.jobs.memory import Recent
+from service.logs import log
+from service.middleware import observed
+from service.problems import MEDIA_TYPE, Problem
+from service.routes import CHORES, ROUTES
+from service.settings import Settings
+from solvers.errors import ModelError
+
+
+def _allowed_methods(request: Request[Any, Any, Any]) -> str:
+    def allows(method: Any) -> bool:
+        try:
+            request.app.asgi_router.handle_routing(request.scope["path"].rstrip("/") or "/", method)
+        except HTTPException:
+            return False
+        return True
+
+    return ", ".join(filter(allows, ("GET", "HEAD", "POST", "DELETE", "OPTIONS")))
+
+
+def _as_problem(request: Request[Any, Any, Any], error: Exception) -> Problem:
+    if isinstance(error, Problem):
+        return error
+    if isinstance(error, ModelError):
+        return Problem.refusing(error)
+    if isinstance(error, HTTPException) and error.status_code < 500:
+        if error.status_code == 404:
+            return Problem(404, "There is no such route. /docs lists them all.")
+        if error.status_code == 405:
+            allowed = _allowed_methods(request)
+            return Problem(405, f"This route takes {allowed}.", headers={"Allow": allowed})
+        if error.status_code == 413:
+            return Problem(413, f"The body is larger than {request.app.state.jobs.settings.max_body_mb:g} MB.")
+        causes = error.extra if isinstance(error.extra, list) else []
+        detail = " ".join(f"{cause.get('key')}: {cause.get('message')}." for cause in causes) or error.detail
+        return Problem(422 if causes else error.status_code, detail, headers=error.headers)
+    if "client disconnected" in str(error):
+        return Problem(400, "The body ended early.")
+    log.error("a request failed", exc_info=error)
+    return Problem(500, "The request failed through a fault in Lotka. Its X-Request-ID leads to the service's log.")
+
+
+def _reply_with_problem(request: Request[Any, Any, Any], error: Exception) -> Response[bytes]:
+    problem = _as_problem(request, error)
+    return Response(problem.encode(), status_code=problem.status, media_type=MEDIA_TYPE, headers=problem.headers)
+
+
+def create_app(settings: Settings | None = None) -> Litestar:
+    """Opens and migrates the database. Raises SetupError."""
+    settings = settings or Settings.from_environment()
+    jobs = Jobs(settings)
+
+    @asynccontextmanager
+    async def running(_app: Litestar) -> AsyncIterator[None]:
+        async with jobs:
+            for chore in CHORES if jobs.settings.precompute else ():
+                jobs.upkeep.spawn(chore(jobs))
+            yield
+
+    app = Litestar(
+        ROUTES,
+        guards=[Gate(settings).admit],
+        lifespan=[running],
+        exception_handlers={Exception: _reply_with_problem},
+        # With `keys_by_body`, a repeated request is not even decoded.
+        state=State({"jobs": jobs, "keys_by_body": Recent(settings.memory_cache_mb * 1e6 / 8)}, deep_copy=False),
+        request_max_body_size=int(settings.max_body_mb * 1e6),
+        openapi_config=None,
+        logging_config=None,
+    )
+    app.asgi_handler = observed(app.asgi_handler)
+    return app

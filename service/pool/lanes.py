@@ -1,0 +1,172 @@
+"""The pool: two lanes of solver processes, so that long jobs cannot starve quick ones.
+
+What a job will cost is known only from below, so each starts in the quick lane. One that proves
+long moves to the long lane, at a lower priority, or is stopped if that lane is full.
+"""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from msgspec import Struct
+
+from service import metrics
+from service.logs import log
+from service.pool.process import Died, Solver
+from service.pool.tasks import QUICK_SECONDS, Point, Signal
+from service.settings import Settings
+from service.work import Lane
+
+
+class Outgrown(Exception):
+    """A task proved long while the long lane was full, and was stopped."""
+
+
+class Overdue(Exception):
+    """A task passed the cap on time, and was killed."""
+
+
+class _Lane:
+    """A semaphore whose background waiters come last, and the idle processes that go with it."""
+
+    def __init__(self, name: str, size: int) -> None:
+        self.size = self.free = size
+        self.idle: list[Solver] = []
+        self._waiting: tuple[deque[asyncio.Future[None]], ...] = (deque(), deque())
+        metrics.BUSY.labels(name).set_function(lambda: self.size - self.free)
+
+    def try_enter(self) -> bool:
+        entered = self.free > 0
+        self.free -= entered
+        return entered
+
+    async def enter(self, background: bool) -> None:
+        if self.try_enter():
+            return
+        turn = asyncio.get_running_loop().create_future()
+        self._waiting[background].append(turn)
+        try:
+            await turn
+        except asyncio.CancelledError:
+            if not turn.cancelled():
+                self.leave()
+            raise
+
+    def leave(self) -> None:
+        for waiting in self._waiting:
+            while waiting:
+                if not (turn := waiting.popleft()).done():
+                    return turn.set_result(None)
+        self.free += 1
+
+
+class _Seat(Struct):
+    lane: _Lane
+    outgrown: bool = False
+
+
+class Pool:
+    def __init__(self, settings: Settings) -> None:
+        self.warm = False
+        self._settings = settings
+        self._quick, self._long = _Lane("quick", settings.workers), _Lane("long", settings.workers)
+
+    async def fill(self) -> None:
+        """Start the quick lane's processes, once the kernels are compiled."""
+        for _ in range(self._quick.size):
+            self._rest(await self._start())
+
+    def close(self) -> None:
+        """Kill the idle processes. A busy one is killed by cancelling its task."""
+        for lane in (self._quick, self._long):
+            while lane.idle:
+                lane.idle.pop().kill()
+
+    async def run(
+        self, lane: Lane, function: Callable[..., Any], *arguments: Any, hear: Callable[[Any], None] = lambda _: None
+    ) -> Any:
+        """Call `function(tell, *arguments)` in a solver process, and pass what it tells to `hear`.
+
+        Raises Died, Raised, Overdue or Outgrown.
+        """
+        seat = _Seat(self._quick if lane == "quick" else self._long)
+        await seat.lane.enter(lane == "background")
+        try:
+            solver = await self._take(seat.lane)
+            try:
+                value = await self._watch(seat, solver, function, arguments, hear)
+            except BaseException:
+                solver.kill()
+                raise
+            self._rest(solver)
+            return value
+        finally:
+            seat.lane.leave()
+
+    async def _watch(
+        self,
+        seat: _Seat,
+        solver: Solver,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        hear: Callable[[Any], None],
+    ) -> Any:
+        loop = asyncio.get_running_loop()
+        deadline = asyncio.timeout(self._settings.time_cap)
+
+        def proves_long() -> None:
+            if seat.lane is self._long or deadline.expired():
+                return
+            if self._long.try_enter():
+                self._quick.leave()
+                seat.lane = self._long
+                solver.give_way()
+            else:
+                seat.outgrown = True
+                deadline.reschedule(loop.time())
+
+        def on_note(note: Any) -> None:
+            if note is Signal.LONG:
+                proves_long()
+            elif isinstance(note, Point) and not (seat.outgrown or deadline.expired()):
+                # The cap on time is for each point of a batch.
+                deadline.reschedule(loop.time() + self._settings.time_cap)
+            hear(note)
+
+        timer = loop.call_later(QUICK_SECONDS, proves_long)
+        try:
+            async with deadline:
+                hear(Signal.STARTED)
+                return await solver.call(function, arguments, on_note)
+        except TimeoutError:
+            raise (Outgrown if seat.outgrown else Overdue) from None
+        finally:
+            timer.cancel()
+
+    async def _take(self, lane: _Lane) -> Solver:
+        while lane.idle:
+            if (solver := lane.idle.pop()).alive:
+                return solver
+            solver.kill()
+        solver = await self._start()
+        if lane is self._long:
+            solver.give_way()
+        return solver
+
+    async def _start(self) -> Solver:
+        while True:
+            try:
+                solver = await Solver.start(self._settings)
+            except Died as error:
+                log.error("a solver process did not start", cause=str(error))
+                await asyncio.sleep(0.5)
+            else:
+                self.warm = True
+                return solver
+
+    def _rest(self, solver: Solver) -> None:
+        lane = self._long if solver.yielding else self._quick
+        lane.idle.append(solver)
+        if len(lane.idle) > lane.size:
+            lane.idle.pop(0).kill()

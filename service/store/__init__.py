@@ -1,0 +1,1 @@
+"""Results and jobs in SQLite or PostgreSQL."""
