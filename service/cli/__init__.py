@@ -8,6 +8,7 @@ import click
 COMMANDS = {
     "serve": "service.cli.serve:serve",
     "worker": "service.cli.worker:worker",
+    "scenarios": "service.cli.scenarios:scenarios",
     "cache": "service.cli.cache:cache",
     "openapi": "service.cli.openapi:openapi",
 }
