@@ -6,6 +6,9 @@ import click
 
 #: Each is imported only when it is called for, as the solvers and the web stack take a while to load.
 COMMANDS = {
+    "growth": "service.cli.solve:growth",
+    "simulate": "service.cli.solve:simulate",
+    "table": "service.cli.table:table",
     "serve": "service.cli.serve:serve",
     "worker": "service.cli.worker:worker",
     "scenarios": "service.cli.scenarios:scenarios",

@@ -4,7 +4,7 @@ from collections.abc import Callable, Coroutine
 from typing import Any
 
 from service.jobs import Jobs
-from service.routes import explorer, operations, reference, results, scenarios, solve, umbridge, views
+from service.routes import explorer, operations, reference, results, scenarios, solve, tables, umbridge, views
 from service.scenarios import precompute
 
 ROUTES: list[Any] = [
@@ -14,6 +14,7 @@ ROUTES: list[Any] = [
     *scenarios.ROUTES,
     *umbridge.ROUTES,
     *explorer.ROUTES,
+    *tables.ROUTES,
     *operations.ROUTES,
     *reference.ROUTES,
 ]

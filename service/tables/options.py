@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, Struct, field, to_builtins
 
 from solvers.errors import Fault, ModelError
 from solvers.results import Notice
@@ -68,6 +68,12 @@ class Reading(Struct):
     table: Table
     warnings: list[Notice]
     source: Source
+
+
+def plain(reading: Reading) -> dict[str, Any]:
+    """A reading as builtins, without the axes that its table does not have."""
+    fields = to_builtins(reading)
+    return {**fields, "table": {name: value for name, value in fields["table"].items() if value is not None}}
 
 
 class Choice(Struct, frozen=True):

@@ -62,7 +62,7 @@ def _refusing_damage() -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
             yield
-    except TableError:
+    except (TableError, MemoryError):
         raise
     except Exception as error:  # the zip and XML parsers raise errors of a dozen kinds
         detail = "The workbook is damaged or incomplete. Open it in a spreadsheet and save it again as xlsx or CSV."
