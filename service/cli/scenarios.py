@@ -3,14 +3,28 @@
 import asyncio
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 import click
+
+_FORMATS = (".svg", ".png", ".pdf")
+
+
+def _require_known(names: Sequence[str], argument: str) -> None:
+    from service.problems import Problem
+    from service.scenarios import find
+
+    try:
+        for name in names:
+            find(name)
+    except Problem as problem:
+        raise click.BadParameter(str(problem), param_hint=argument) from None
 
 
 @click.group(invoke_without_command=True)
 @click.pass_context
 def scenarios(context: click.Context) -> None:
-    """List the scenarios, or compute them ahead."""
+    """List the scenarios, draw one, or compute them ahead."""
     if context.invoked_subcommand is None:
         context.invoke(listing)
 
@@ -26,6 +40,24 @@ def listing() -> None:
 
 
 @scenarios.command()
+@click.argument("name")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def plot(name: str, file: Path) -> None:
+    """Solve the scenario NAME here, and draw its figure in FILE (.svg, .png or .pdf)."""
+    from service.scenarios.pictures import figure_of
+    from service.views.drawing import render
+
+    _require_known([name], "NAME")
+    if file.suffix.lower() not in _FORMATS:
+        raise click.BadParameter(f"Its name must end in one of {', '.join(_FORMATS)}.", param_hint="FILE")
+    drawn = render(figure_of(name), file.suffix.lower()[1:])
+    try:
+        file.write_bytes(drawn)
+    except OSError as error:
+        raise click.FileError(str(file), error.strerror) from None
+
+
+@scenarios.command()
 @click.argument("names", nargs=-1)
 def precompute(names: Sequence[str]) -> None:
     """Solve the scenarios called NAMES, or all, and store the results.
@@ -33,14 +65,9 @@ def precompute(names: Sequence[str]) -> None:
     The database is that of LOTKA_DATABASE_URL. What it holds already is not solved again. Exits with 1 if a
     scenario fails.
     """
-    from service.problems import Problem
-    from service.scenarios import catalogue, find
+    from service.scenarios import catalogue
 
-    try:
-        for name in names:
-            find(name)
-    except Problem as problem:
-        raise click.BadParameter(str(problem), param_hint="NAMES") from None
+    _require_known(names, "NAMES")
     if failed := asyncio.run(_precompute(names or list(catalogue()))):
         raise click.ClickException(f"Not computed: {', '.join(failed)}.")
 
