@@ -84,7 +84,7 @@ def _label(axis: Column, record: int, spelled: dict[Label, str]) -> Label:
     return label
 
 
-def fill(grid: Grid, missing: str | None, warnings: list[Notice]) -> None:
+def fill(grid: Grid, variables: list[str], missing: str | None, warnings: list[Notice]) -> None:
     """Fill the missing values as asked. Unasked, those at the ends shorten the table, and any other is refused."""
     if missing is None:
         _trim(grid, warnings)
@@ -93,19 +93,29 @@ def fill(grid: Grid, missing: str | None, warnings: list[Notice]) -> None:
         return
     names = [", ".join(groups[at].text for groups, at in zip(grid.axes, hole, strict=True)) for hole in holes[:6]]
     which = listed(names) + (f" and {len(holes) - 6} more" if len(holes) > 6 else "")
-    if missing is None or (missing == "interpolate" and grid.values.ndim > 1):
-        ways = ["zero", "interpolate"] if grid.values.ndim == 1 else ["zero"]
+    ways = ["zero", "interpolate"] if len(variables) == 1 or "t" in variables else ["zero"]
+    if missing not in ways:
         raise ask("missing", f"The value is missing for {which}.", ways)
-    known = ~np.isnan(grid.values)
     if missing == "zero":
-        grid.values[~known] = 0
+        grid.values[np.isnan(grid.values)] = 0
     else:
-        middles = np.array(
-            [(group.low + group.high) / 2 if group.high < math.inf else group.low for group in grid.axes[0]]
-        )
-        grid.values[~known] = np.interp(middles[~known], middles[known], grid.values[known])
+        # Within each period over the ages, and then over time for a period that has no value at all.
+        for side in sorted(range(len(variables)), key=lambda side: variables[side] == "t"):
+            _interpolate(grid, side)
     how = "set to zero" if missing == "zero" else "interpolated"
     warnings.append(Notice("/missing", f"The value is missing for {which}, and was {how}."))
+
+
+def _interpolate(grid: Grid, side: int) -> None:
+    """Linearly between the middles of groups. Past the last known value, that value holds."""
+    starts = np.array([group.low for group in grid.axes[side]])
+    widths = np.array([group.high for group in grid.axes[side]]) - starts
+    if widths[-1] == math.inf:
+        widths[-1] = widths[-2] if len(widths) > 1 else 0
+    middles = starts + widths / 2
+    for line in np.atleast_2d(np.moveaxis(grid.values, side, -1)):
+        if (known := ~np.isnan(line)).any():
+            line[~known] = np.interp(middles[~known], middles[known], line[known])
 
 
 def _trim(grid: Grid, warnings: list[Notice]) -> None:
@@ -130,10 +140,20 @@ def age_edges(
     starts = [group.low for group in groups]
     first, last = groups[0], groups[-1]
     is_under = first.label is not None and first.label.form == "under"
+    step = _even_step(groups)
+    if step and options.start is not None and 0 < first.low - options.start < step:
+        edges = [round(options.start + step * index, 9) for index in range(len(groups) + 1)]
+        return edges if options.end is None else _ended(edges[:-1], options.end)
     if options.start is not None and not counted:
         if options.start != first.low and not (is_under and options.start < first.high):
             raise TableError("/start", f"The file gives its own ages, from {quoted(first.text)}. Leave 'start' out.")
         starts[0] = options.start
+    elif step and not counted and (first.low / step % 1 == 0.5 or (step, first.low % 5) == (5, 2)):
+        detail = (
+            f"The ages were taken for the starts of groups. If {quoted(first.text)} is the middle of one, "
+            f"set 'start' to {first.low // step * step:g}."
+        )
+        warnings.append(Notice("/start", detail))
     elif is_under and first.high > 5:
         detail = f"{quoted(first.text)} was taken to start at age 0. For births or marriages, set 'start' to its start."
         warnings.append(Notice("/start", detail))
@@ -141,11 +161,9 @@ def age_edges(
         detail = f"{quoted(first.text)} may include younger ages, but was taken to start at {first.low:g}."
         warnings.append(Notice("", detail))
 
-    if isinstance(options.end, float | int):
-        if not last.low < options.end < math.inf:
-            raise TableError("/end", f"The last group starts at {last.low:g}, so it must end after that.")
-        return [*starts, options.end]
-    if options.end == "open" or holds == "survivors":
+    if options.end is not None:
+        return _ended(starts, options.end)
+    if holds == "survivors":
         return starts
     if last.high < math.inf:
         return [*starts, last.high]
@@ -164,6 +182,21 @@ def age_edges(
         detail = f"The last group, {quoted(last.text)}, was taken to end at {end:g}: {cause}. Set 'end' to change that."
         warnings.append(Notice("/end", detail))
     return [*starts, end]
+
+
+def _ended(starts: list[float], end: float | str) -> list[float]:
+    if isinstance(end, str):
+        return starts
+    if not starts[-1] < end < math.inf:
+        raise TableError("/end", f"The last group starts at {starts[-1]:g}, so it must end after that.")
+    return [*starts, end]
+
+
+def _even_step(groups: list[Group]) -> float | None:
+    """The step between ages that are bare numbers, if it is one and the same."""
+    steps = {round(group.high - group.low, 9) for group in groups[:-1]}
+    bare = all(group.label and group.label.form == "start" for group in groups)
+    return steps.pop() if bare and len(steps) == 1 else None
 
 
 def _all_from(groups: list[Group]) -> bool:

@@ -26,7 +26,7 @@ _YEAR_WORD = re.compile(r"years?|periodo?|periode|time|t|ano|annee|anno|jahr|jaa
 _FILLER = re.compile(
     r"grp|groups?|class|band|interval|range|start|from|exact|completed|last|birthday|years?|days?|weeks?|months?|"
     r"in|of|at|the|s|de|del|d|grupos?|groupe|anos|jahren|(?:fe)?male|husband|wife|mother|father|(?:wo)?m[ae]n|"
-    r"bride|groom|code|label|name"
+    r"bride|groom|code|label|name|body|[cm]?m|[km]?g"
 )
 
 

@@ -1,14 +1,17 @@
 """Tells a sheet's rows apart: titles, headings, data, and the notes and titles among and after the data."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from service.tables import labels
-from service.tables.cells import is_number
+from service.tables import axes, labels
+from service.tables.cells import is_missing, is_number
 from service.tables.options import TableError
 from service.tables.sheet import Sheet
 
 _MOST_HEADING_ROWS = 6
+#: A year, or the number of a column.
+_HEADING_NUMBER = re.compile(r"(?:1[6-9]|2[0-2])[0-9]{2}\D*|[(\[-]?[1-9][0-9]?[)\]]?")
 
 
 @dataclass
@@ -112,11 +115,26 @@ def has_number(sheet: Sheet, row: int, but: int | None = None) -> bool:
     return any(is_number(cell) for index, cell in enumerate(sheet.rows[row]) if cell and index != but)
 
 
-def first_total(sheet: Sheet, first: int, ages: int) -> int:
-    """The row at which the data begin, given that of the first age: totals may come before it."""
-    while first and labels.is_summary(sheet.rows[first - 1][ages]) and not _is_text(sheet, first - 1, ages):
+def first_of_data(sheet: Sheet, first: int, ages: int) -> int:
+    """The row at which the data begin, given that of the first age: totals or mistyped ages may come before it."""
+    while first and (_is_total(sheet, first - 1, ages) or _lacks_only_its_age(sheet, first - 1, ages)):
         first -= 1
     return first
+
+
+def _is_total(sheet: Sheet, row: int, ages: int) -> bool:
+    return labels.is_summary(sheet.rows[row][ages]) and not _is_text(sheet, row, ages)
+
+
+def _lacks_only_its_age(sheet: Sheet, row: int, ages: int) -> bool:
+    """Whether a row under the heading of the ages has numbers where the next has, and not such as head columns."""
+    if not any(axes.naming(cells[ages], years=False) == 2 for cells in sheet.rows[max(0, row - 6) : row]):
+        return False
+    pairs = [pair for index, pair in enumerate(zip(*sheet.rows[row : row + 2], strict=True)) if index != ages]
+    numbers = [cell for cell, below in pairs if is_number(below)]
+    if not numbers or not all(is_number(cell) or (cell and is_missing(cell)) for cell in numbers):
+        return False
+    return not all(_HEADING_NUMBER.fullmatch(cell) or is_missing(cell) for cell in numbers)
 
 
 def _is_text(sheet: Sheet, row: int, ages: int) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from service.tables import labels, matching
+from service.tables import labels, matching, spellings
 from service.tables.frame import Column, Frame
 from service.tables.options import MAX_CHOICES, Options, TableError, ask, listed, quoted, together
 from solvers.results import Notice
@@ -12,18 +12,23 @@ from solvers.results import Notice
 
 @dataclass
 class Series:
-    """The `records` of `values` that were chosen, their columns of labels, and the conditions spelled in full."""
+    """The `records` of `values` that were chosen, their columns of labels, and the conditions spelled in full.
+
+    `said` are the texts that describe them: the column's headings from the lowest up, and the keys that they share.
+    """
 
     values: Column
     axes: list[Column]
     records: list[int]
     where: list[str]
+    said: list[str]
 
 
 def choose(frame: Frame, options: Options, warnings: list[Notice]) -> Series:
     if not frame.values:
         raise TableError("", "There is no column of numbers beside the ages.")
     records = list(range(len(frame.lines)))
+    slips = {key: spellings.unify(key) for key in frame.keys[:40] if key.letter}
     conditions = [_condition(frame, text) for text in options.where]
     if frame.letters and options.column:
         conditions.append(_row_named(frame, options.column))
@@ -52,7 +57,12 @@ def choose(frame: Frame, options: Options, warnings: list[Notice]) -> Series:
     if questions:
         raise together(questions)
     _report_mixing(frame, aged, warnings)
-    return Series(values, axes, records, where)
+    for key, meant in slips.items():
+        if aged and (others := meant.get(key.cells[aged[0]])):
+            warnings.append(Notice("/where", f"{listed(others)} was read as {quoted(key.cells[aged[0]])}."))
+    spellings.report_strays(frame, [key for key, _ in conditions], axes, aged, warnings)
+    shared = [cells.pop() for key in frame.keys[:40] if len(cells := {key.cells[record] for record in aged}) == 1]
+    return Series(values, axes, records, where, [*reversed(values.headings), *shared])
 
 
 def _everything(frame: Frame) -> list[Column]:

@@ -35,6 +35,9 @@ def decode(data: bytes, encoding: str | None, warnings: list[Notice]) -> str:
     except (LookupError, ValueError):
         raise ask("encoding", "There is no text encoding of that name.", _COMMON) from None
     text = text.rstrip("\0").removeprefix("\ufeff")
+    if 0 < text.count("\0") < len(text) / 1000 + 2:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise TableError("", f"Line {line} holds a NUL character, so the file may be damaged. Delete it.")
     if "\0" in text:
         raise TableError("", "The file is not text. Send CSV, TSV, aligned text or an xlsx workbook.")
     return text

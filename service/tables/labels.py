@@ -78,7 +78,7 @@ def parse(cell: str) -> Label | None:
 
 @lru_cache(maxsize=4096)
 def _parse(cell: str) -> Label | None:
-    if re.fullmatch(_N, cell):
+    if re.fullmatch(rf"{_N}|[0-9](?:[.,][0-9]+)?(?:[eE][-+]?0*[0-4])?", cell):
         return Label("start", float(cell.replace(",", ".")), worded=False)
     text = re.sub("[‐‑‒–—−〜]", "-", fold(cell)).lstrip("'")
     for (low, high), pattern in _DATE_PATTERNS.items():

@@ -109,7 +109,7 @@ def _by_age_and_year(sheet: Sheet, options: Options, ages: list[Found], age_row:
 def _down(sheet: Sheet, options: Options, found: list[Found], years: bool, pairs: bool) -> Frame:
     at = [column.index for column in found]
     start = min(column.first for column in found)
-    first = body.first_total(sheet, start, at[0])
+    first = body.first_of_data(sheet, start, at[0])
     top = sheet.rows[first - 1] if first else []
 
     def is_data(row: int) -> bool:
@@ -132,11 +132,19 @@ def _down(sheet: Sheet, options: Options, found: list[Found], years: bool, pairs
     for index, column in enumerate(columns):
         if column in ages:
             keys += [column] if crossed and not pairs and column is not ages[0] else []
+        elif index == 0 and sections[0].heading and _numbers_rows(column):
+            continue
         elif column.is_numeric() and not _is_code(column, ages[0], repeats, leading=index < at[0]):
             values[column] = (ages if pairs else ages[:1]) if crossed else [_ages_of(index, at, columns, years)]
         elif any(column.cells):
             keys.append(column)
     return Frame(values, keys, lines, _titles(sheet, first))
+
+
+def _numbers_rows(column: Column) -> bool:
+    """R and pandas write the rows' numbers first, under no heading."""
+    first = int(column.cells[0] == "1")
+    return not column.headings and all(cell == str(row) for row, cell in enumerate(column.cells, first))
 
 
 def _alike(sheet: Sheet, sections: list[Section], options: Options) -> list[Section]:

@@ -15,10 +15,20 @@ from solvers.results import Notice
 from solvers.spec import VARIABLES
 
 _HOLDS: dict[Holds, re.Pattern[str]] = {
-    "probability": re.compile(r"\bn?q_?\(?x\b|(?i:probability of (?:dying|death)|death probabilit)"),
-    "survivors": re.compile(r"\bl_?\(?x\b|(?i:\bsurvivors\b|\bsurvivorship\b)"),
+    "probability": re.compile(
+        r"\bn?q_?\(?x\b|(?i:probabilit\w+ (?:of|d[ei]) (?:dying|death|muerte|morte|décès)|death probabilit|"
+        r"riesgo de muerte|sterbewahrscheinlichkeit|quotients? de mortalité)"
+    ),
+    "survivors": re.compile(
+        r"\bl_?\(?x\b|(?i:\b(?:survivors|survivorship|number surviving|number of lives|"
+        r"supervivientes|survivants|überlebende)\b)"
+    ),
 }
-_NO_RATE = re.compile(r"\bn?[dLTeap]_?\(?x\b|(?i:expectancy|expectation of life|probability of surviv)")
+_NO_RATE = re.compile(
+    r"\bn?[dLTeap]_?\(?x\b|(?i:expectancy|expectation of life|probability of surviv|"
+    r"esperanza|espérance|lebenserwartung)"
+)
+_RATE = re.compile(r"\bn?[mM]_?\(?x\b|(?i:\b(?:rates?|hazard|asfr)\b)")
 _PER = re.compile(r"(?:per|por|pour|pro|je|/) ?1(?:[,. ]?0){2,6}\b|[‰%]|per (?:mille|thousand)|por mil\b|per ?cent")
 _MALE = {"male", "males", "man", "men", "husband", "husbands", "groom", "grooms", "bridegroom", "father", "his"}
 _FEMALE = {"female", "females", "woman", "women", "wife", "wives", "bride", "brides", "mother", "her"}
@@ -63,11 +73,13 @@ def variables_of(series: Series, grid: Grid, named: Sequence[str], warnings: lis
     return found
 
 
-def holds_of(series: Series, options: Options, warnings: list[Notice]) -> Holds:
+def holds_of(series: Series, titles: list[str], options: Options, warnings: list[Notice]) -> Holds:
     """What the caller says; else what the notation of life tables says, since a qx read as a rate is nearly right."""
     if options.holds:
         return options.holds
-    for text in _descriptions(series):
+    for text in (*series.said, *titles):
+        if _RATE.search(text) and not any(pattern.search(text) for pattern in _HOLDS.values()):
+            break
         for holds, pattern in _HOLDS.items():
             if pattern.search(text):
                 warnings.append(
@@ -78,10 +90,6 @@ def holds_of(series: Series, options: Options, warnings: list[Notice]) -> Holds:
             detail = f"{quoted(text)} does not look like a rate. A life table's mortality is its mx, qx or lx."
             warnings.append(Notice("/column", detail))
     return "rate"
-
-
-def _descriptions(series: Series) -> list[str]:
-    return [*reversed(series.values.headings), *(condition.partition(":")[2] for condition in series.where)]
 
 
 def review(
@@ -97,7 +105,14 @@ def review(
         raise ask("holds", cause, ["rate", "probability", "count"])
     if holds in ("count", "survivors"):
         return
-    stated = next((text for text in (*_descriptions(series), *titles) if _PER.search(fold(text))), None)
+    if _are_shares(grid, options):
+        detail = (
+            f"The values sum to {grid.values.sum():.3g}, like shares of a total and unlike rates. For shares, set "
+            "'holds' to 'count' (and 'per' to 100 for percents), and multiply the table by that total."
+        )
+        warnings.append(Notice("/per", detail))
+        return
+    stated = next((text for text in (*series.said, *titles) if _PER.search(fold(text))), None)
     if stated and options.per is None and not series.values.cells[series.records[0]].endswith(("%", "‰")):
         detail = (
             f"The file says {quoted(stated)}, but the values were not divided. Set 'per' (to 1, if they need not be)."
@@ -109,6 +124,14 @@ def review(
             "if they count people, set 'holds' to 'count'."
         )
         warnings.append(Notice("/per", detail))
+
+
+def _are_shares(grid: Grid, options: Options) -> bool:
+    """Percents of total fertility, say. Taken for rates, those of five-year groups would count five times."""
+    if grid.values.ndim > 1 or len(grid.values) < 4 or options.holds:
+        return False
+    total = grid.values.sum() * (options.per or 1)
+    return bool(abs(total - 100) < 0.25 and options.per in (None, 100)) or bool(abs(total - 1) < 2e-4)
 
 
 def review_open_group(grid: Grid, side: int, warnings: list[Notice]) -> None:

@@ -37,7 +37,7 @@ class Options(Spec, frozen=True, kw_only=True):
     age_column: Annotated[str | None, Meta(description="The column of ages, if it is not found unaided.")] = None
     start: Annotated[
         Annotated[float, Meta(ge=0)] | None,
-        Meta(description="The first age of a file without ages, or where a group such as 'under 20' starts."),
+        Meta(description="Where the first group starts, if the file has no ages, 'under 20', or middles of groups."),
     ] = None
     width: Annotated[
         Annotated[float, Meta(gt=0)] | None, Meta(description="The width of the groups of a file without ages (1).")

@@ -42,9 +42,9 @@ def read_table(data: bytes, options: Options) -> Reading:
     records = assembly.labelled_records(frame, series, warnings)
     values = read_values(frame, series, records, options, sheet.separator, warnings)
     grid = assembly.lay_out(frame, series, records, values, warnings)
-    assembly.fill(grid, options.missing, warnings)
     variables = meaning.variables_of(series, grid, named, warnings)
-    holds = meaning.holds_of(series, options, warnings)
+    assembly.fill(grid, variables, options.missing, warnings)
+    holds = meaning.holds_of(series, frame.titles if len(frame.values) == 1 else [], options, warnings)
 
     edges: dict[str, Any] = {}
     for side, (variable, groups) in enumerate(zip(variables, grid.axes, strict=True)):

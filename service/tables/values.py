@@ -41,7 +41,7 @@ def read_values(
             raise TableError("", f"{cause} Use one of them throughout.")
         doubtful = [record for record, found in numbers.items() if len(set(found.values.values())) > 1]
         if doubtful and not shown:
-            mark = _settle(frame, show(doubtful[0]), cells[doubtful[0]], separator, warnings)
+            mark = _settle(frame, show(doubtful[0]), cells[doubtful[0]], separator, options.holds == "count", warnings)
         else:
             mark = next(iter(shown), "point")
 
@@ -56,13 +56,13 @@ def read_values(
     return [values[record] for record in records]
 
 
-def _settle(frame: Frame, shown: str, cell: str, separator: str | None, warnings: list[Notice]) -> str:
+def _settle(frame: Frame, shown: str, cell: str, separator: str | None, counts: bool, warnings: list[Notice]) -> str:
     """The decimal mark of values such as 1,234, which make sense with both: the rest of the file may tell."""
     stride = 1 + len(frame.lines) * len(frame.values) // 20_000
     elsewhere = marks_shown(cell for column in frame.values for cell in column.cells[::stride])
     if len(elsewhere) == 1:
         return next(iter(elsewhere))
-    if "," in cell or separator in ("semicolon", None):
+    if "," in cell or separator in ("semicolon", None) or (counts and separator != "comma"):
         raise ask("decimal", f"The mark in {shown} may be a decimal mark, or may group thousands.", _MARKS)
     detail = f"The point in {shown} was read as a decimal mark. If it groups thousands, set 'decimal' to 'comma'."
     warnings.append(Notice("/decimal", detail))
