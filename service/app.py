@@ -16,13 +16,15 @@ from service.middleware import observed
 from service.problems import MEDIA_TYPE, Problem
 from service.routes import CHORES, ROUTES
 from service.settings import Settings
-from solvers.errors import ModelError
+from solvers.errors import Fault, ModelError
 
 
 def _allowed_methods(request: Request[Any, Any, Any]) -> str:
     def allows(method: Any) -> bool:
         try:
-            request.app.asgi_router.handle_routing(request.scope["path"].rstrip("/") or "/", method)
+            request.app.asgi_router.handle_routing(
+                request.scope["path"].rstrip("/") or "/", "GET" if method == "HEAD" else method
+            )
         except HTTPException:
             return False
         return True
@@ -42,7 +44,8 @@ def _as_problem(request: Request[Any, Any, Any], error: Exception) -> Problem:
             allowed = _allowed_methods(request)
             return Problem(405, f"This route takes {allowed}.", headers={"Allow": allowed})
         if error.status_code == 413:
-            return Problem(413, f"The body is larger than {request.app.state.jobs.settings.max_body_mb:g} MB.")
+            detail = f"The body is larger than the limit of {request.app.state.jobs.settings.max_body_mb:g} MB."
+            return Problem(413, detail, "limit", errors=[Fault("", detail)])
         causes = error.extra if isinstance(error.extra, list) else []
         detail = " ".join(f"{cause.get('key')}: {cause.get('message')}." for cause in causes) or error.detail
         return Problem(422 if causes else error.status_code, detail, headers=error.headers)

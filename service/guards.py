@@ -2,6 +2,7 @@
 
 import math
 import time
+from base64 import b64decode
 from hashlib import sha256
 from hmac import compare_digest
 from typing import Any
@@ -15,6 +16,14 @@ from service.settings import Settings
 
 #: The `opt` of a route that needs no token. Every other route does.
 PUBLIC = {"public": True}
+
+
+def _password(credentials: bytes) -> bytes:
+    """Of Basic authentication, for clients that take a URL and cannot set a header."""
+    try:
+        return b64decode(credentials).partition(b":")[2]
+    except ValueError:
+        return b""
 
 
 class Gate:
@@ -35,10 +44,11 @@ class Gate:
 
     def _identify(self, authorization: str) -> bytes:
         scheme, _, token = authorization.partition(" ")
-        if scheme.lower() != "bearer":
+        if scheme.lower() not in ("bearer", "basic"):
             detail = "This service needs a key. Send it as `Authorization: Bearer KEY`."
             raise Problem(401, detail, headers={"WWW-Authenticate": "Bearer"})
-        offered = sha256(token.strip().encode("latin-1")).digest()
+        secret = token.strip().encode("latin-1")
+        offered = sha256(_password(secret) if scheme.lower() == "basic" else secret).digest()
         if not sum(compare_digest(offered, digest) for digest in self._digests):
             raise Problem(401, "The key is not valid.", headers={"WWW-Authenticate": 'Bearer error="invalid_token"'})
         return offered

@@ -1,7 +1,9 @@
 """Structured logs on standard error: JSON lines, or text on a terminal."""
 
 import logging
+import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 import msgspec
@@ -14,6 +16,16 @@ log = structlog.get_logger()
 
 def _as_json(_logger: Any, _method: str, event: Any) -> str:
     return msgspec.json.encode(event, enc_hook=repr).decode()
+
+
+class _Writer:
+    """A log that cannot be written, as on a full disk, must not fail a request or a job."""
+
+    def _write(self, line: str) -> None:
+        with suppress(OSError):
+            os.write(2, f"{line}\n".encode(errors="replace"))
+
+    debug = info = warning = error = critical = exception = _write
 
 
 def configure_logs(settings: Settings) -> None:
@@ -32,7 +44,7 @@ def configure_logs(settings: Settings) -> None:
     structlog.configure(
         processors=[*processors, render],
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _Writer(),
         cache_logger_on_first_use=True,
     )
     handler = logging.StreamHandler()

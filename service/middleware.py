@@ -35,11 +35,14 @@ def observed(app: ASGIApp) -> ASGIApp:
                 message["headers"] = [*message["headers"], *(header for header in added if header[0] not in present)]
             await send(message)
 
+        method = scope.get("method") if scope.get("method") in _METHODS else "other"
+        if method == "HEAD":
+            # The server, which keeps the original, leaves the body out.
+            scope = scope | {"method": "GET"}
         try:
             await app(scope, receive, send_with_id)
         finally:
             seconds = time.perf_counter() - started
-            method = scope.get("method") if scope.get("method") in _METHODS else "other"
             route = scope.get("path_template") or "unmatched"
             metrics.REQUESTS.labels(method, route, status).observe(seconds)
             write = log.debug if route in _PROBES and status == 200 else log.info

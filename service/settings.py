@@ -18,6 +18,8 @@ Amount = Annotated[float, Meta(gt=0, le=1e9)]
 AmountOrNone = Annotated[float, Meta(ge=0, le=1e9)]
 Count = Annotated[int, Meta(ge=1)]
 
+WARMABLE = [*KINDS, "distance"]
+
 
 class SetupError(ClickException):
     """A setting or a database with which the service cannot start. The message says what to change."""
@@ -81,9 +83,9 @@ class Settings(Struct, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         if self.api_keys and not self.tokens:
             raise SetupError("LOTKA_API_KEYS is set but holds no key.")
-        for name in self.warm_kinds:
-            if name not in KINDS:
-                raise SetupError(f"LOTKA_WARM names no kind '{name}'. {suggest(name, [*KINDS, 'all', 'none'])}")
+        for name in self.warmed:
+            if name not in WARMABLE:
+                raise SetupError(f"LOTKA_WARM names no kind '{name}'. {suggest(name, [*WARMABLE, 'all', 'none'])}")
 
     def __repr__(self) -> str:
         """Keys and the database's password must not reach a log or a traceback."""
@@ -94,8 +96,8 @@ class Settings(Struct, frozen=True, kw_only=True):
         return _split(self.api_keys)
 
     @property
-    def warm_kinds(self) -> list[str]:
-        return {"all": list(KINDS), "none": []}.get(self.warm, _split(self.warm))
+    def warmed(self) -> list[str]:
+        return {"all": WARMABLE, "none": []}.get(self.warm, _split(self.warm))
 
     @property
     def limits(self) -> Limits:

@@ -12,11 +12,13 @@ from solvers.limits import Limits
 from solvers.spec import Request
 from solvers.sweeps import Sweep
 
-#: `quick` jobs become `long` if they take a while. `background` jobs wait behind the long ones.
+#: `quick` jobs become `long` if they take a while. `background` jobs run one at a time, beside the others.
 Lane = Literal["quick", "long", "background"]
 
 #: What an outcome is valid for, if it follows from the request alone, and if a passing fault had a part in it.
 ALWAYS, ONCE = "always", "once"
+
+FAMILY_DIGITS = 32
 
 
 def under(limits: Limits) -> str:
@@ -42,6 +44,11 @@ def prepare(operation: str, data: Any) -> Work:
 
 def work_for(operation: str, request: Request) -> Work:
     return Work(operation, solvers.key(request), solvers.canonical(request))
+
+
+def part_of(parent: str, name: bytes) -> str:
+    """The key of a part of a job. It starts as its parent's does, by which the parts are found and cleared away."""
+    return parent[:FAMILY_DIGITS] + sha256(name).hexdigest()[FAMILY_DIGITS:]
 
 
 class Job(Struct, frozen=True):

@@ -12,7 +12,8 @@ import psycopg
 from procrastinate import App, PsycopgConnector, SyncPsycopgConnector
 from procrastinate.exceptions import ConnectorException
 from procrastinate.schema import SchemaManager
-from sqlalchemy import Connection, inspect
+from sqlalchemy import Connection, Text, cast, column, exists, inspect, select, table
+from sqlalchemy.dialects.postgresql import JSONB
 
 import solvers
 from service.jobs.runner import Runner
@@ -21,12 +22,15 @@ from service.problems import Unavailable
 from service.settings import Settings
 from service.store import ledger
 from service.store.database import Database, lock_schema
+from service.store.tables import jobs
 from service.work import Lane
 
 _TASK = "lotka.solve"
 _RETRY_SECONDS = 1.0
 #: A sweep only waits for its batches, so a worker can hold many.
 _SWEEPS_AT_ONCE = 16
+
+_deliveries = table("procrastinate_jobs", column("id"), column("task_name"), column("status"), column("args", JSONB))
 
 
 def _queue(name: str) -> str:
@@ -51,11 +55,9 @@ class Cluster:
                 connection.exec_driver_sql(SchemaManager.get_schema().replace("%", "%%"))
 
     def enqueue(self, connection: Connection, key: str, operation: str, lane: Lane) -> None:
-        name = "sweeps" if operation == "sweep" else "quick" if lane == "quick" else "long"
         sending = self._sender.configure_task(
             _TASK,
-            queue=_queue(name),
-            priority=-1 if lane == "background" else 0,
+            queue=_queue("sweeps" if operation == "sweep" else lane),
             connection=connection.connection.driver_connection,
         )
         try:
@@ -83,7 +85,6 @@ class Cluster:
         while not (self._database.migrated and runner.pool.warm):
             await asyncio.sleep(0.1)
         app = App(connector=PsycopgConnector(conninfo=self._conninfo, min_size=0, max_size=4, timeout=5))
-        in_hand: set[asyncio.Task[None]] = set()
 
         @app.task(name=_TASK)
         async def solve(key: str) -> None:
@@ -92,18 +93,15 @@ class Cluster:
                 with suppress(Unavailable):
                     await runner.reconcile()
             if key not in runner.runs and (job := await self._database.insist(ledger.claim, key, node)):
-                task = runner.start(job)
-                in_hand.add(task)
-                task.add_done_callback(in_hand.discard)
                 # Only the runner stops a job: it goes on even if the queue's connection fails.
-                await asyncio.wait([task])
+                await asyncio.wait([runner.start(job)])
 
         cores = self._settings.workers
         async with app.open_async():
             if self._closing:
                 return
             # A quick job that proves long keeps its place here, though not its core.
-            for name, places in (("quick", 2 * cores), ("long", cores), ("sweeps", _SWEEPS_AT_ONCE)):
+            for name, places in {"quick": 2 * cores, "long": cores, "background": 1, "sweeps": _SWEEPS_AT_ONCE}.items():
                 self._consumers.append(asyncio.create_task(self._consume(app, name, places)))
             log.info("taking jobs", cores=cores)
             try:
@@ -134,8 +132,21 @@ class Cluster:
     async def _retry_stalled(self, app: App) -> None:
         """Deliver again what a dead worker had fetched. The ledger counts the attempts, and caps them."""
         while True:
-            with suppress(ConnectorException):
+            with suppress(ConnectorException, Unavailable):
                 lease = self._settings.lease_seconds
                 for job in await app.job_manager.get_stalled_jobs(task_name=_TASK, seconds_since_heartbeat=lease):
                     await app.job_manager.retry_job(job)
+                for number in await self._database.write(self._match_ledger):
+                    await app.job_manager.cancel_job_by_id_async(number, delete_job=True)
             await asyncio.sleep(_RETRY_SECONDS)
+
+    def _match_ledger(self, connection: Connection) -> list[int]:
+        """Send again the keys that were dropped between queue and claim. Returns the deliveries that have no job."""
+        open_ = _deliveries.c.task_name == _TASK, cast(_deliveries.c.status, Text).in_(["todo", "doing"])
+        matching = _deliveries.c.args["key"].astext == jobs.c.key
+        dropped = select(jobs.c.key, jobs.c.operation, jobs.c.lane).where(
+            jobs.c.owner.is_(None), jobs.c.fingerprint == solvers.fingerprint(), ~exists().where(*open_, matching)
+        )
+        for key, operation, lane in connection.execute(dropped).all():
+            self.enqueue(connection, key, operation, lane)
+        return list(connection.scalars(select(_deliveries.c.id).where(*open_, ~exists().where(matching))))

@@ -16,11 +16,11 @@ from service.jobs.waiting import Waiting
 from service.pool import tasks
 from service.pool.lanes import Outgrown, Overdue
 from service.pool.process import Died, Raised
-from service.problems import Problem
+from service.problems import Problem, Unavailable
 from service.settings import Settings
 from service.store import ledger, results
 from service.store.database import Database
-from service.work import ALWAYS, ONCE, Job, Outcome, Pending, Work, prepare
+from service.work import ALWAYS, Job, Outcome, Pending, Work
 
 _CHECK_SECONDS = 1.0
 
@@ -56,8 +56,12 @@ class Jobs:
 
     async def submit(self, work: Work, wait: float = 0, background: bool = False) -> Outcome | Pending:
         """The outcome, if it is stored or comes within `wait` seconds. Otherwise the job is accepted for good."""
+        return (await self.submit_or_join(work, wait, background))[0]
+
+    async def submit_or_join(self, work: Work, wait: float, background: bool = False) -> tuple[Outcome | Pending, bool]:
+        """What `submit` gives, and whether an equal job was under way already."""
         if outcome := self.remembered(work.key) or await self._stored(work.key):
-            return outcome
+            return outcome, False
         metrics.CACHE_MISSES.inc()
         job = Job(work, self.limits, "background" if background else "quick")
         # A job that this process solves while its caller waits is checked as it starts.
@@ -65,15 +69,21 @@ class Jobs:
             verdict = await self._check(job)
             if isinstance(verdict, Outcome):
                 await self.database.write(results.keep, [(verdict, work.request)])
-                return replace(verdict, fresh=True)
+                return replace(verdict, fresh=True), False
             job = replace(job, lane=verdict)
-        if outcome := await self._start(job) or await self.wait(work.key, wait):
-            return outcome
-        if not self.database.postgres:
-            await self.database.write(ledger.make_durable, work.key)
-        run = self.runner.runs.get(work.key)
-        state = run.state if run else await self.database.read(ledger.look, work.key)
-        return state if isinstance(state, Pending) else Pending(work.key)
+        new = await self._start(job)
+        if isinstance(new, Outcome):
+            return new, False
+        return await self.wait(work.key, wait) or await self._promise(work.key), not new
+
+    async def _promise(self, key: str) -> Pending:
+        """The body of a 202. The job is recorded already, so a database that is away changes nothing."""
+        with suppress(Unavailable):
+            if not self.database.postgres:
+                await self.database.write(ledger.make_durable, key)
+            if isinstance(state := await self.look(key), Pending):
+                return state
+        return Pending(key)
 
     async def solve(self, work: Work, background: bool = False) -> Outcome:
         """Wait for the outcome however long it takes."""
@@ -93,21 +103,13 @@ class Jobs:
         return None
 
     async def look(self, key: str) -> Outcome | Pending | None:
-        """How a key stands. A refusal made under other limits is put back to work."""
         if outcome := self._memory.get(key):
             return outcome
         if run := self.runner.runs.get(key):
             return run.state
         state = await self.database.read(ledger.look, key)
-        if not isinstance(state, Outcome):
-            return state
-        if state.valid_for != ONCE and not state.holds(self.limits):
-            work = await self.database.read(results.work, key)
-            if work and (again := await asyncio.to_thread(_prepare_again, work)) and again.key == key:
-                return await self._start(Job(again, self.limits)) or Pending(key)
-            # Other solvers made it. Their table stands, but their refusal says nothing about today's limits.
-            return state if state.status == 200 else None
-        self._remember(state)
+        if isinstance(state, Outcome):
+            self._remember(state)
         return state
 
     async def request(self, key: str) -> dict[str, Any] | None:
@@ -139,29 +141,31 @@ class Jobs:
                     return await self.runner.pool.run("quick", tasks.check, job.work, job.limits)
         return job.lane
 
-    async def _start(self, job: Job) -> Outcome | None:
-        """Record a job and set it going, unless an equal one is under way. Returns its outcome if it has one."""
+    async def _start(self, job: Job) -> Outcome | bool:
+        """Record a job and set it going. Returns its outcome if it has one, or else whether it is new."""
         enqueue = self.upkeep.enqueue
         run = self.runner.runs.get(job.key)
         if run and run.lane != "background":
-            return None
+            return False
         owner = None if enqueue else self.node
         admitted = await self.database.write(ledger.admit, job, owner, self.settings.max_queue, enqueue)
-        if isinstance(admitted, Outcome):
-            return admitted
-        if admitted and not enqueue:
+        if admitted is True and not enqueue:
             self.runner.start(job)
-        elif not admitted and job.lane != "background":
+        elif admitted is False and job.lane != "background":
             await self.database.write(ledger.hurry, job.work, enqueue)
             run = self.runner.runs.get(job.key)
             if run and run.lane == "background" and run.state.state == "queued" and not enqueue:
                 self.runner.stop(job.key)
                 self.runner.start(job)
-        return None
+        return admitted
 
     async def _until_done(self, job: Job) -> Outcome:
-        if outcome := await self._start(job) or await self.wait(job.key, None):
+        started = await self._start(job)
+        if outcome := started if isinstance(started, Outcome) else await self.wait(job.key, None):
             return outcome
+        if job.parent:
+            # This node is stopping. The sweep has not failed: it is left as it is, for the next node.
+            await asyncio.Future()
         raise Problem(503, "The service is stopping. Send the request again shortly.", headers={"Retry-After": "2"})
 
     def _ended(self, outcome: Outcome) -> None:
@@ -171,9 +175,3 @@ class Jobs:
     def _remember(self, outcome: Outcome) -> None:
         if outcome.valid_for == ALWAYS and outcome.operation != "batch":
             self._memory.put(outcome.key, outcome, len(outcome.body))
-
-
-def _prepare_again(work: Work) -> Work | None:
-    with suppress(ValueError):
-        return prepare(work.operation, work.request)
-    return None

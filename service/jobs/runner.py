@@ -108,7 +108,7 @@ class Runner:
             if job.attempts >= self._settings.max_attempts:
                 raise crashed(job.attempts)
             if job.work.operation == "sweep":
-                return await run_sweep(run, self._database, self._solve, self.cores)
+                return await run_sweep(run, self._solve, self.cores)
             if job.work.operation == "batch":
                 return await BatchRun(run, self._database).outcome()
             return await run.call(tasks.solve, job.work, job.limits, may_wait=self.enqueue is None)

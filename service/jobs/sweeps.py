@@ -26,7 +26,7 @@ def _weakest(validities: Iterable[str]) -> str:
     return ONCE if len(limited) > 1 else next(iter(limited), ALWAYS)
 
 
-async def run_sweep(run: Run, database: Database, solve: Callable[[Job], Awaitable[Outcome]], cores: int) -> Outcome:
+async def run_sweep(run: Run, solve: Callable[[Job], Awaitable[Outcome]], cores: int) -> Outcome:
     """Only a few batches are in the queue at a time, so that other long jobs get their turn."""
     job = run.job
     split = await run.call(tasks.split, job.work, job.limits, cores)
@@ -44,7 +44,6 @@ async def run_sweep(run: Run, database: Database, solve: Callable[[Job], Awaitab
                     done[index] = await solve(part)
                 except Unavailable:
                     await asyncio.sleep(0.5)
-            await database.insist(results.discard, batch.key)
             if done[index].status != 200:
                 raise Problem.decode(done[index].body)
             run.advance(len(done) / (len(batches) + 1))

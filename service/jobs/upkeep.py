@@ -47,7 +47,7 @@ class Upkeep:
         database: Database,
         runner: Runner,
         waiting: Waiting,
-        start: Callable[[Job], Awaitable[Outcome | None]],
+        start: Callable[[Job], Awaitable[object]],
         worker: bool,
     ) -> None:
         self._node = node
@@ -100,7 +100,9 @@ class Upkeep:
         with suppress(Unavailable):
             await self._database.read(ledger.held_by, "")
             if self._leased:
-                return None if self._runner.pool.warm else "The kernels are being compiled."
+                return (
+                    None if self._runner.pool.warm else "The kernels are being loaded. The first start compiles them."
+                )
         return "The database cannot be reached or cannot be written."
 
     def drain(self) -> asyncio.Task[None]:
@@ -112,9 +114,6 @@ class Upkeep:
             deadline = time.monotonic() + self._settings.drain_seconds
             while time.monotonic() < deadline and any(run.lane != "background" for run in self._runner.runs.values()):
                 await asyncio.sleep(0.05)
-            # A sweep must not take its batches' silence for a failure.
-            for key in list(self._runner.runs):
-                self._runner.stop(key)
             self._waiting.dismiss()
 
         self._drain = self._drain or asyncio.create_task(let_jobs_finish())

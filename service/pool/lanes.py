@@ -1,10 +1,12 @@
-"""The pool: two lanes of solver processes, so that long jobs cannot starve quick ones.
+"""The pool: lanes of solver processes, so that long jobs cannot starve quick ones.
 
 What a job will cost is known only from below, so each starts in the quick lane. One that proves
 long moves to the long lane, at a lower priority, or is stopped if that lane is full.
+Work for which nobody waits has a lane of one seat to itself.
 """
 
 import asyncio
+import time
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +17,7 @@ from service import metrics
 from service.logs import log
 from service.pool.process import Died, Solver
 from service.pool.tasks import QUICK_SECONDS, Point, Signal
-from service.settings import Settings
+from service.settings import WARMABLE, Settings
 from service.work import Lane
 
 
@@ -28,12 +30,13 @@ class Overdue(Exception):
 
 
 class _Lane:
-    """A semaphore whose background waiters come last, and the idle processes that go with it."""
+    """A semaphore that can be tried without waiting, and the idle processes that go with it."""
 
     def __init__(self, name: str, size: int) -> None:
+        self.name = name
         self.size = self.free = size
         self.idle: list[Solver] = []
-        self._waiting: tuple[deque[asyncio.Future[None]], ...] = (deque(), deque())
+        self._waiting: deque[asyncio.Future[None]] = deque()
         metrics.BUSY.labels(name).set_function(lambda: self.size - self.free)
 
     def try_enter(self) -> bool:
@@ -41,11 +44,11 @@ class _Lane:
         self.free -= entered
         return entered
 
-    async def enter(self, background: bool) -> None:
+    async def enter(self) -> None:
         if self.try_enter():
             return
         turn = asyncio.get_running_loop().create_future()
-        self._waiting[background].append(turn)
+        self._waiting.append(turn)
         try:
             await turn
         except asyncio.CancelledError:
@@ -54,10 +57,9 @@ class _Lane:
             raise
 
     def leave(self) -> None:
-        for waiting in self._waiting:
-            while waiting:
-                if not (turn := waiting.popleft()).done():
-                    return turn.set_result(None)
+        while self._waiting:
+            if not (turn := self._waiting.popleft()).done():
+                return turn.set_result(None)
         self.free += 1
 
 
@@ -67,15 +69,25 @@ class _Seat(Struct):
 
 
 class Pool:
+    """It is `warm` once the kernels are loaded. Until then, tasks run in processes that compile for themselves."""
+
     def __init__(self, settings: Settings) -> None:
         self.warm = False
         self._settings = settings
         self._quick, self._long = _Lane("quick", settings.workers), _Lane("long", settings.workers)
+        self._lanes = {"quick": self._quick, "long": self._long, "background": _Lane("background", 1)}
 
     async def fill(self) -> None:
         """Start the quick lane's processes, once the kernels are compiled."""
-        for _ in range(self._quick.size):
-            self._rest(await self._start())
+        started = time.monotonic()
+        if self._settings.warmed:
+            log.info(
+                "loading kernels: the first start compiles them for a minute or two, and answers are slower meanwhile"
+            )
+        fresh = [await self._start() for _ in range(self._quick.size)]
+        self.close()
+        self._quick.idle, self.warm = fresh, True
+        log.info("kernels loaded", seconds=round(time.monotonic() - started, 1))
 
     def close(self) -> None:
         """Kill the idle processes. A busy one is killed by cancelling its task."""
@@ -90,8 +102,8 @@ class Pool:
 
         Raises Died, Raised, Overdue or Outgrown.
         """
-        seat = _Seat(self._quick if lane == "quick" else self._long)
-        await seat.lane.enter(lane == "background")
+        seat = _Seat(self._lanes[lane])
+        await seat.lane.enter()
         try:
             solver = await self._take(seat.lane)
             try:
@@ -116,7 +128,7 @@ class Pool:
         deadline = asyncio.timeout(self._settings.time_cap)
 
         def proves_long() -> None:
-            if seat.lane is self._long or deadline.expired():
+            if seat.lane is not self._quick or deadline.expired():
                 return
             if self._long.try_enter():
                 self._quick.leave()
@@ -145,27 +157,31 @@ class Pool:
             timer.cancel()
 
     async def _take(self, lane: _Lane) -> Solver:
-        while lane.idle:
-            if (solver := lane.idle.pop()).alive:
-                return solver
-            solver.kill()
-        solver = await self._start()
-        if lane is self._long:
+        idle = [self._quick.idle if lane is self._quick else self._long.idle]
+        if not self.warm or self._settings.warmed != WARMABLE:
+            # Loading a kernel makes a quick task look long. A new process would only have to load it again.
+            idle.append(self._long.idle)
+        for solvers in idle:
+            while solvers:
+                if (solver := solvers.pop()).alive:
+                    return solver
+                solver.kill()
+        solver = await self._start(cold=lane.name != "background" and not self.warm and bool(self._settings.warmed))
+        if lane is not self._quick:
             solver.give_way()
         return solver
 
-    async def _start(self) -> Solver:
+    async def _start(self, cold: bool = False) -> Solver:
         while True:
             try:
-                solver = await Solver.start(self._settings)
+                return await Solver.start(self._settings, cold)
             except Died as error:
                 log.error("a solver process did not start", cause=str(error))
                 await asyncio.sleep(0.5)
-            else:
-                self.warm = True
-                return solver
 
     def _rest(self, solver: Solver) -> None:
+        if solver.cold and self.warm:
+            return solver.kill()
         lane = self._long if solver.yielding else self._quick
         lane.idle.append(solver)
         if len(lane.idle) > lane.size:

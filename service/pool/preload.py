@@ -10,6 +10,7 @@ import service.cli
 import service.pool.child
 import service.pool.tasks  # noqa: F401
 import solvers
+from solvers.kinds import KINDS, operations
 
 
 def _end_with_parent(parent: int, warmed: threading.Event) -> None:
@@ -23,9 +24,13 @@ def _warm() -> None:
     warmed = threading.Event()
     watcher = threading.Thread(target=_end_with_parent, args=(int(os.environ["LOTKA_POOL_PARENT"]), warmed))
     watcher.start()
-    for kind in os.environ["LOTKA_POOL_KINDS"].split():
+    for name in os.environ["LOTKA_POOL_WARM"].split():
         try:
-            solvers.warm([kind])
+            if name in KINDS:
+                solvers.warm([name])
+            else:
+                for example in operations(name)[0].examples:
+                    solvers.solve(solvers.decode(name, example))
         except Exception:  # One kind that cannot run must not take the others down.
             traceback.print_exc()
     warmed.set()

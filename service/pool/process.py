@@ -10,19 +10,18 @@ import os
 import pickle
 import signal
 import socket
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
-from functools import partial
-from pathlib import Path
+from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 from service.pool import child
 from service.settings import Settings
 
 _NICENESS = 5
-_launching = threading.Lock()
+_forking, _changing_environment = threading.Lock(), threading.Lock()
 
 
 class Died(Exception):
@@ -33,68 +32,85 @@ class Raised(Exception):
     """The task raised an exception. The message is its traceback."""
 
 
-def _start_fork_server(settings: Settings) -> None:
-    """Start it unless it runs. It can be told things only through its environment."""
-    from multiprocessing import forkserver
-
-    root = str(Path(__file__).parents[2])
+@contextmanager
+def _environment(settings: Settings) -> Iterator[None]:
+    """A process that `multiprocessing` starts inherits the environment, and can be told things in no other way."""
     wanted = {
-        "LOTKA_POOL_KINDS": " ".join(settings.warm_kinds),
+        "LOTKA_POOL_WARM": " ".join(settings.warmed),
         "LOTKA_POOL_PARENT": str(os.getpid()),
-        # It must import this very package, and nothing from the current folder.
+        # It must import what this process does, and nothing from the current folder.
         "PYTHONSAFEPATH": "1",
-        "PYTHONPATH": os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")])),
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
         # The pool uses every core already.
         **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     }
-    before = {name: os.environ[name] for name in wanted if name in os.environ}
-    os.environ.update(wanted)
-    try:
-        forkserver.set_forkserver_preload(["service.pool.preload"])
-        forkserver.ensure_running()
-    finally:
-        for name in wanted:
-            del os.environ[name]
-        os.environ.update(before)
-
-
-def _launch(settings: Settings, launched: Future[tuple[int, socket.socket]]) -> None:
-    """Blocks for as long as the kernels take to compile."""
-    forks = "forkserver" in multiprocessing.get_all_start_methods()
-    context: Any = multiprocessing.get_context("forkserver" if forks else "spawn")
-    with _launching:
-        if not launched.set_running_or_notify_cancel():
-            return
+    with _changing_environment:
+        before = {name: os.environ[name] for name in wanted if name in os.environ}
+        os.environ.update(wanted)
         try:
-            if forks:
-                _start_fork_server(settings)
-            ours, theirs = socket.socketpair()
-            with theirs:
-                process = context.Process(target=child.serve, args=(theirs, settings.memory_cap), daemon=True)
-                process.start()
-            launched.set_result((process.pid, ours))
-        except Exception as error:
-            launched.set_exception(error)
+            yield
+        finally:
+            for name in wanted:
+                del os.environ[name]
+            os.environ.update(before)
+
+
+def _fork(settings: Settings, channel: socket.socket) -> int | None:
+    """Blocks for as long as the kernels take to compile."""
+    from multiprocessing import forkserver
+
+    context = multiprocessing.get_context("forkserver")
+    process = context.Process(target=child.serve, args=(channel, settings.memory_cap), daemon=True)
+    with _forking:
+        with _environment(settings):
+            forkserver.set_forkserver_preload(["service.pool.preload"])
+            forkserver.ensure_running()
+        process.start()
+    return process.pid
+
+
+def _spawn(settings: Settings, channel: socket.socket) -> int | None:
+    context = multiprocessing.get_context("spawn")
+    process = context.Process(target=child.serve, args=(channel, settings.memory_cap), daemon=True)
+    with _environment(settings):
+        process.start()
+    return process.pid
+
+
+def _launch(settings: Settings, cold: bool, launched: Future[tuple[Any, socket.socket]]) -> None:
+    if not launched.set_running_or_notify_cancel():
+        return
+    start = _spawn if cold or "forkserver" not in multiprocessing.get_all_start_methods() else _fork
+    try:
+        ours, theirs = socket.socketpair()
+        with theirs:
+            launched.set_result((start(settings, theirs), ours))
+    except Exception as error:
+        launched.set_exception(error)
 
 
 class Solver:
     def __init__(self, pid: int, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self.pid = pid
-        self.yielding = False
+        self.cold = self.yielding = False
         self._reader = reader
         self._writer = writer
 
     @classmethod
-    async def start(cls, settings: Settings) -> Self:
-        """Raises Died if it does not come up. If this is cancelled, the process ends as its socket is collected."""
-        launched: Future[tuple[int, socket.socket]] = Future()
+    async def start(cls, settings: Settings, cold: bool = False) -> Self:
+        """A `cold` one does not wait for the kernels, and compiles those that it needs.
+
+        Raises Died if it does not come up. If this is cancelled, the process ends as its socket is collected.
+        """
+        launched: Future[tuple[Any, socket.socket]] = Future()
         # A daemon, so that a server which is stopped during a long compilation need not wait for it.
-        threading.Thread(target=partial(_launch, settings, launched), daemon=True).start()
+        threading.Thread(target=_launch, args=(settings, cold, launched), daemon=True).start()
         try:
             pid, channel = await asyncio.wrap_future(launched)
         except (OSError, EOFError) as error:
             raise Died(repr(error)) from error
         solver = cls(pid, *await asyncio.open_connection(sock=channel, limit=1 << 20))
+        solver.cold = cold
         try:
             await solver._receive()
         except BaseException:

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
-from hashlib import sha256
 from typing import Any
 
 import msgspec
@@ -12,7 +11,7 @@ from msgspec import Struct
 
 import solvers
 from service.problems import Problem
-from service.work import ALWAYS, ONCE, Lane, Outcome, Work, under, work_for
+from service.work import ALWAYS, ONCE, Lane, Outcome, Work, part_of, under, work_for
 from solvers.errors import Fault, ModelError
 from solvers.limits import Limits, Progress
 from solvers.spec import Request
@@ -114,8 +113,7 @@ def split(_tell: Tell, work: Work, limits: Limits, cores: int) -> Outcome | tupl
     wanted = min(8 * cores, math.ceil(max(estimate / 2e7, count / 20)))
     requests = [batch.canonical() for batch in sweep.split(min(_MAX_BATCH, math.ceil(count / wanted)))]
     batches = [
-        Work("batch", sha256(f"{work.key} {index} ".encode() + request).hexdigest(), request)
-        for index, request in enumerate(requests)
+        Work("batch", part_of(work.key, b"%d %s" % (index, request)), request) for index, request in enumerate(requests)
     ]
     return "long" if _is_long(estimate / cores) or count > 1000 else "quick", batches
 

@@ -62,7 +62,13 @@ def results_of(*names: str) -> Schema:
 def describe_solving(
     operation: str, summary: str, description: str, request: Schema, examples: Mapping[str, Any]
 ) -> dict[str, Any]:
-    cached = {"Cache-Status": {"description": "`lotka; hit` or `lotka; fwd=miss`.", "required": True, "schema": _TEXT}}
+    cached = {
+        "Cache-Status": {
+            "description": "`lotka; hit`, or `lotka; fwd=miss` with `; collapsed` if an equal job was under way.",
+            "required": True,
+            "schema": _TEXT,
+        }
+    }
     return describe(
         operation,
         summary,

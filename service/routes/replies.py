@@ -42,7 +42,7 @@ def unchanged(request: AnyRequest, etag: str) -> bool:
 
 def reply(request: AnyRequest, state: Outcome | Pending, headers: dict[str, str] | None = None) -> Response[bytes]:
     headers = headers or {}
-    location = f"{request.scope.get('root_path', '')}/v1/results/{state.key}"
+    location = f"/v1/results/{state.key}"
     if isinstance(state, Pending):
         headers |= {"Location": location, "Retry-After": "1", "Cache-Control": "no-store"}
         return Response(msgspec.json.encode(state), status_code=202, media_type=JSON, headers=headers)
@@ -59,17 +59,19 @@ def reply(request: AnyRequest, state: Outcome | Pending, headers: dict[str, str]
     return Response(state.body, status_code=200, media_type=JSON, headers=headers)
 
 
-def cache_status(state: Outcome | Pending) -> dict[str, str]:
+def cache_status(state: Outcome | Pending, joined: bool = False) -> dict[str, str]:
     """RFC 9211."""
-    return {"Cache-Status": "lotka; hit" if isinstance(state, Outcome) and not state.fresh else "lotka; fwd=miss"}
+    if isinstance(state, Outcome) and not state.fresh:
+        return {"Cache-Status": "lotka; hit"}
+    return {"Cache-Status": "lotka; fwd=miss; collapsed" if joined else "lotka; fwd=miss"}
 
 
 async def answer(request: AnyRequest, work: Work) -> Response[bytes]:
     """The whole reply to a POST that asks for `work`."""
     jobs = jobs_of(request)
     seconds, applied = patience(request, jobs.settings, jobs.settings.wait_seconds)
-    state = await jobs.submit(work, wait=seconds)
-    headers = cache_status(state)
+    state, joined = await jobs.submit_or_join(work, seconds)
+    headers = cache_status(state, joined)
     if applied and isinstance(state, Pending):
         headers["Preference-Applied"] = applied
     return reply(request, state, headers)

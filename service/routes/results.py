@@ -62,9 +62,8 @@ async def cancel(request: AnyRequest, key: FromPath[str]) -> None:
     jobs = jobs_of(request)
     if re.fullmatch(KEY_PATTERN, key) and await jobs.cancel(key):
         return
-    # Looking at a refusal from other limits puts it back to work.
-    if isinstance(await found(request, key), Outcome) or not await jobs.cancel(key):
-        raise Problem(409, "This job has finished, and results are not removed over HTTP.")
+    await found(request, key)
+    raise Problem(409, "This job has finished, and results are not removed over HTTP.")
 
 
 def _event(name: str, data: Any) -> bytes:

@@ -68,7 +68,11 @@ def admit(
     connection: Connection, job: Job, owner: str | None, room: int, enqueue: Enqueue | None = None
 ) -> Outcome | bool:
     """Record a job. Returns its outcome if it has one after all, or else whether it is new."""
-    if job.parent and not connection.execute(_PENDING, {"key": job.parent}).first():
+    # The lock keeps a part from slipping in while its parent is being cancelled.
+    if (
+        job.parent
+        and not connection.execute(_PENDING.with_for_update(read=True, key_share=True), {"key": job.parent}).first()
+    ):
         raise Cancelled
     row = {
         "key": job.key,
@@ -136,8 +140,10 @@ def hurry(connection: Connection, work: Work, enqueue: Enqueue | None) -> None:
 
 
 def report(connection: Connection, owner: str, states: Iterable[Pending]) -> None:
-    for state in sorted(states, key=lambda state: state.key):
-        held = update(jobs).where(jobs.c.key == state.key, jobs.c.owner == owner)
+    for state in states:
+        # A locked row is on its way out. Waiting for it could deadlock with the cancelling of a sweep.
+        row = select(jobs.c.key).where(jobs.c.key == state.key).with_for_update(skip_locked=True, key_share=True)
+        held = update(jobs).where(jobs.c.key.in_(row.correlate(None)), jobs.c.owner == owner)
         connection.execute(
             held.values(state=state.state, progress=state.progress, error=state.error, attempts=state.attempts)
         )
@@ -156,6 +162,8 @@ def ended(connection: Connection, keys: Sequence[str]) -> dict[str, Outcome | No
 def finish(connection: Connection, work: Work, outcome: Outcome, owner: str) -> Outcome | None:
     """End a job that `owner` still holds. Returns what its key now answers: the first answer, if two came."""
     if connection.execute(_FINISH, {"key": work.key, "owner": owner}).rowcount:
+        if work.operation == "sweep":
+            _drop_parts(connection, work.key)
         _announce_end(connection)
         if results.keep(connection, [(outcome, work.request)]):
             return outcome
@@ -165,14 +173,21 @@ def finish(connection: Connection, work: Work, outcome: Outcome, owner: str) -> 
 def supersede(connection: Connection, work: Work, outcome: Outcome, fingerprint: str) -> None:
     """End a job that was accepted for other solvers."""
     if connection.execute(_END, {"key": work.key}).rowcount:
+        _drop_parts(connection, work.key)
         results.keep(connection, [(outcome, work.request)], fingerprint)
 
 
 def cancel(connection: Connection, key: str) -> list[str]:
     """Drop a job and its parts. Returns their keys."""
-    family = or_(jobs.c.key == key, jobs.c.parent == key)
-    keys = list(connection.scalars(delete(jobs).where(family).returning(jobs.c.key)))
+    if not connection.execute(_END, {"key": key}).rowcount:
+        return []
     _announce_end(connection)
+    return [key, *_drop_parts(connection, key)]
+
+
+def _drop_parts(connection: Connection, parent: str) -> list[str]:
+    keys = list(connection.scalars(delete(jobs).where(jobs.c.parent == parent).returning(jobs.c.key)))
+    results.discard_parts(connection, parent)
     return keys
 
 

@@ -9,7 +9,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 import solvers
 from service.store.tables import results
-from service.work import ALWAYS, Outcome, Work
+from service.work import ALWAYS, FAMILY_DIGITS, Outcome, Work
 
 #: The dialects, for their INSERT ... ON CONFLICT.
 DIALECTS: dict[str, Any] = {"sqlite": sqlite, "postgresql": postgresql}
@@ -45,6 +45,11 @@ def work(connection: Connection, key: str) -> Work | None:
 
 def discard(connection: Connection, key: str) -> None:
     connection.execute(delete(results).where(results.c.key == key))
+
+
+def discard_parts(connection: Connection, parent: str) -> None:
+    first, last = (parent[:FAMILY_DIGITS].ljust(64, digit) for digit in "0f")
+    connection.execute(delete(results).where(results.c.key.between(first, last), results.c.operation == "batch"))
 
 
 def keep(connection: Connection, finished: Iterable[tuple[Outcome, bytes]], fingerprint: str | None = None) -> int:

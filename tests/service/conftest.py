@@ -1,5 +1,6 @@
 import os
 import signal
+from functools import partial
 from itertools import count
 from uuid import uuid4
 
@@ -7,6 +8,9 @@ import pytest
 from sqlalchemy import create_engine, make_url
 
 from tests.service.processes import PATIENCE, Node
+from tests.service.scripted import Script
+
+SCRIPTED = "tests.service.scripted"
 
 
 @pytest.fixture(scope="session")
@@ -48,6 +52,41 @@ def launch(start):
 
 
 @pytest.fixture
+def start_scripted(start):
+    """As `start`, with the kind `scripted` and a short lease."""
+    return partial(start, module=SCRIPTED, lease_seconds=2)
+
+
+@pytest.fixture(scope="session")
+def scripted(tmp_path_factory):
+    """A shared server that has the kind `scripted`. A test leaves no job unfinished on it."""
+    folder = tmp_path_factory.mktemp("scripted")
+    url = f"sqlite:///{folder}/lotka.sqlite3"
+    node = Node(
+        folder / "log", module=SCRIPTED, database_url=url, wait_seconds=PATIENCE, max_attempts=3, worker_memory_mb=500
+    )
+    try:
+        yield node.ready()
+    finally:
+        node.stop(signal.SIGKILL)
+
+
+@pytest.fixture
+def script(tmp_path):
+    """Makes jobs whose solver does as the test says."""
+    numbers = count()
+    made = []
+
+    def make(*orders, **fields):
+        made.append(Script(tmp_path / f"job-{next(numbers)}", *orders, **fields))
+        return made[-1]
+
+    yield make
+    for job in made:
+        job.release()
+
+
+@pytest.fixture
 def postgres_admin():
     if not (url := os.environ.get("LOTKA_TEST_POSTGRES_URL")):
         required = os.environ.get("LOTKA_REQUIRE_POSTGRES") == "1"
@@ -72,3 +111,17 @@ def database_url(request, tmp_path):
     return (
         request.getfixturevalue("postgres_url") if request.param == "postgres" else f"sqlite:///{tmp_path}/db.sqlite3"
     )
+
+
+@pytest.fixture
+def alter_database(postgres_admin, postgres_url):
+    """Changes the test's own database, and drops every connection to it."""
+    name = make_url(postgres_url).database
+
+    def alter(how):
+        postgres_admin.exec_driver_sql(f"ALTER DATABASE {name} {how}")
+        postgres_admin.exec_driver_sql(
+            f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'"
+        )
+
+    return alter

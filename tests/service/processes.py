@@ -14,7 +14,7 @@ import psutil
 
 ROOT = Path(__file__).parents[2]
 #: Long enough for a cold compilation on a busy machine.
-PATIENCE = 240
+PATIENCE = int(os.environ.get("LOTKA_TEST_PATIENCE", 240))
 
 
 def eventually(condition, seconds=PATIENCE, pause=0.05):
@@ -26,8 +26,22 @@ def eventually(condition, seconds=PATIENCE, pause=0.05):
     return value
 
 
+def accept(client, request, route="/v1/growth"):
+    """Post a request that must get a 202, and return where its result will be."""
+    reply = client.post(route, json=request, headers={"Prefer": "respond-async"})
+    assert reply.status_code == 202, reply.text
+    return reply.headers["location"]
+
+
+def ending(client, location):
+    """The reply for an accepted job once it has ended."""
+    return client.get(location, headers={"Prefer": f"wait={PATIENCE}"})
+
+
 def running(process):
+    """Of a psutil process, or of an id."""
     try:
+        process = psutil.Process(process) if isinstance(process, int) else process
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
@@ -42,13 +56,13 @@ def environment(**settings):
 class Node:
     """`lotka serve` or `lotka worker`. Keywords are settings, as in `api_keys="k"`."""
 
-    def __init__(self, log_path, *command, root=ROOT, **settings):
+    def __init__(self, log_path, *command, root=ROOT, module="service", **settings):
         self.settings = {"warm": "none", "precompute": "false", "workers": 2, **settings}
         self.log_path = log_path
         self.client = None
         self._seen = set()
         with log_path.open("wb") as log:
-            arguments = [sys.executable, "-m", "service", *(command or ("serve", "--port", "0"))]
+            arguments = [sys.executable, "-m", module, *(command or ("serve", "--port", "0"))]
             self.process = subprocess.Popen(
                 arguments, cwd=root, env=environment(**self.settings), stdout=log, stderr=log
             )
@@ -75,6 +89,11 @@ class Node:
         self.listening()
         eventually(lambda: self.client.get("/readyz").status_code == 200)
         return self
+
+    def metric(self, sample, **headers):
+        """The value of one line of /metrics, such as `lotka_jobs{state="queued"}`."""
+        lines = self.client.get("/metrics", headers=headers).text.splitlines()
+        return sum(float(line.rpartition(" ")[2]) for line in lines if line.startswith(sample))
 
     def descendants(self):
         with suppress(psutil.NoSuchProcess):
