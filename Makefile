@@ -5,10 +5,12 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python3
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: help serve test lint bench validate constraints
+.PHONY: help install serve test lint bench validate constraints
 
 help:
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile
+
+install: $(VENV)/.installed ## put the lotka command in .venv/bin
 
 serve: $(VENV)/.installed ## run the service on http://127.0.0.1:8000
 	$(BIN)/lotka serve $(ARGS)

@@ -109,7 +109,7 @@ def parse(name: str, data: bytes, warnings: list[Notice]) -> Any:
         raise ModelError("", "The file is empty.")
     language = _language(name, text)
     try:
-        return _PARSERS[language](text)
+        return _PARSERS[language](text + "\n")
     except RecursionError:
         raise ModelError("", f"The {language} nests too deeply.") from None
     except ValueError as error:

@@ -1,5 +1,6 @@
 """A request file as a request: each rate that names a table file gets that table."""
 
+import os
 import re
 from dataclasses import dataclass
 from functools import cache
@@ -44,13 +45,16 @@ def set_parameters(document: Any, values: dict[str, float]) -> None:
     model["parameters"] = known | values
 
 
-def with_tables(operation: str, document: Any, folder: Path, warnings: list[Notice]) -> Any:
-    """The document with a table wherever a rate names a file, from `folder`. Raises ModelError for all that fail."""
+def with_tables(operation: str, document: Any, folder: Path, warnings: list[Notice], read: list[Path]) -> Any:
+    """The document with a table wherever a rate names a file, from `folder`. The files are added to `read`.
+
+    Raises one ModelError for all that fail.
+    """
     model = document.get("model") if isinstance(document, dict) else None
     kind = model.get("kind") if isinstance(model, dict) else None
     if not isinstance(kind, str) or kind not in KINDS:
         return document
-    reader = _Reader(folder, warnings, [])
+    reader = _Reader(folder, warnings, read, [])
     document = reader.walk(document, shape_of(getattr(KINDS[kind], operation).request), "")
     if reader.faults:
         first, *more = reader.faults
@@ -69,6 +73,7 @@ def _fields(struct: type) -> dict[str, shapes.Type]:
 class _Reader:
     folder: Path
     warnings: list[Notice]
+    read: list[Path]
     faults: list[Fault]
 
     def walk(self, value: Any, shape: shapes.Type | None, pointer: str) -> Any:
@@ -104,7 +109,8 @@ class _Reader:
     def _bytes(self, name: Any) -> bytes:
         if not isinstance(name, str) or not name or "\0" in name:
             raise ModelError("/file", "This must be the name of a file.")
-        path = self.folder / Path(name.replace("\\", "/")).expanduser()
+        path = self.folder / os.path.expanduser(name.replace("\\", "/"))
+        self.read.append(path)
         try:
             return path.read_bytes()
         except OSError as error:

@@ -77,7 +77,12 @@ def _request(order: Order) -> Request:
         # Standard input and pipes have no folder of their own.
         path = Path(order.source)
         folder = path.parent if path.is_file() and path.parent != Path("/dev") else Path()
-        return solvers.decode(order.operation, request_files.with_tables(order.operation, document, folder, warnings))
+        inputs = [path] if path.is_file() else []
+        document = request_files.with_tables(order.operation, document, folder, warnings, inputs)
+        for output in filter(None, [order.json_file, order.csv_file, order.plot]):
+            if output.is_file() and any(map(output.samefile, inputs)):
+                raise click.UsageError(f"{output} is an input. Write the result to another file.")
+        return solvers.decode(order.operation, document)
     finally:
         warn(placed(order.source, notice.pointer, notice.detail) for notice in warnings)
 
