@@ -1,6 +1,5 @@
 """A file in, a table out."""
 
-import asyncio
 from typing import Annotated, Any
 from urllib.parse import parse_qsl
 
@@ -29,10 +28,8 @@ class TableProblem(ProblemDetails, kw_only=True):
 
 
 async def _read_apart(jobs: Jobs, data: bytes, options: Options) -> bytes | TableError:
-    """In a solver process, under its caps on time and memory. Until there is one, in a thread."""
+    """In a solver process, under its caps on time and memory."""
     pool = jobs.runner.pool
-    if not pool.warm:
-        return await asyncio.to_thread(read_encoded, None, data, options)
     try:
         try:
             return await pool.run("quick", read_encoded, data, options)

@@ -16,7 +16,7 @@ MAX_CHOICES = 500
 Holds = Literal["rate", "probability", "survivors", "count"]
 
 
-class Options(Spec, frozen=True, kw_only=True):
+class Options(Spec, kw_only=True):
     """How to read a file. The query of the route and the flags of the command are made from these fields."""
 
     column: Annotated[str | None, Meta(description="The column of values: a heading, or a spreadsheet letter.")] = None

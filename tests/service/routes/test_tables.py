@@ -1,14 +1,10 @@
-import asyncio
 import codecs
 import io
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
 
 import pytest
 
-from service.routes.tables import _read_apart
-from service.tables import Options
 from service.tables.options import MAX_UNPACKED_BYTES
 from tests.service.tables.reading import workbook
 
@@ -100,8 +96,3 @@ def test_a_large_file_is_read_outside_the_server_which_goes_on_answering(server)
             answered += server.client.get("/healthz").status_code == 200
     assert reading.result().json()["table"]["values"] == [0.1234] * 100
     assert answered > 10
-
-
-def test_a_file_is_read_before_the_kernels_are_compiled():
-    cold = SimpleNamespace(runner=SimpleNamespace(pool=SimpleNamespace(warm=False)))
-    assert b'"values":[0.004,0.02]' in asyncio.run(_read_apart(cold, b"Age,mx\n0,0.004\n1+,0.02\n", Options()))
