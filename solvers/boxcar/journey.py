@@ -6,7 +6,7 @@ The error is measured against the default method, which is solved until its own 
 import copy
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol, cast
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,7 +74,7 @@ def plan_journey(
 
 def occupied(points: Array, masses: Array) -> Cohorts:
     """The cohorts that hold anyone."""
-    return Cohorts(points[masses > 0], masses[masses > 0])
+    return Cohorts(points[masses > 0], cast(Any, masses[masses > 0]))
 
 
 def breakdown(time: float) -> ModelError:

@@ -75,7 +75,7 @@ class Train:
             "marriages": self._marriages(living, time)[0].sum(),
         }
         cohorts = {"couples": occupied(living.spouses.reshape(2, -1).T, living.couples.ravel())}
-        others = {}
+        others: dict[str, Cohorts] = {}
         for sex, name in enumerate(("males", "females")):
             ages, masses, married = living.ages[sex], living.masses[sex], living.couples.sum(axis=1 - sex)
             cohorts[name] = occupied(ages, masses)
