@@ -2,8 +2,10 @@
 
 from solvers.distance import DISTANCE
 from solvers.kind import Kind, Operation
+from solvers.one_sex import ONE_SEX
+from solvers.size_structured import SIZE_STRUCTURED
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in ()}
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (ONE_SEX, SIZE_STRUCTURED)}
 
 
 def operations(name: str) -> list[Operation]:

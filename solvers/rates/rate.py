@@ -81,7 +81,8 @@ class Rate:
             return ModelError(self.pointer, f"The value is undefined{place}. {advice}")
         if value < 0:
             advice = "It must be 0 or more; max(0, …) cuts a formula off."
-            return ModelError(self.pointer, f"The value is negative{place} ({value:.3g}). {advice}")
+            what = f"turns negative{place}" if place and value > -1e-9 else f"is negative{place} ({value:.3g})"
+            return ModelError(self.pointer, f"The value {what}. {advice}")
         advice = "That is an overflow, a division by 0, or certain death in a table (then let max_age end life there)."
         return ModelError(self.pointer, f"The value is infinite{place}. {advice}")
 

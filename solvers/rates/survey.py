@@ -65,6 +65,15 @@ def survey(rates: Rate | Iterable[Rate], variable: str, ranges: Mapping[str, tup
         return _Surveyor(nodes, variable, ranges, used[0].pointer).run()
 
 
+def last_feature(rates: Iterable[Rate], variable: str) -> float:
+    """The last break or landmark that the rates' form shows, however far out. It is −∞ where there is none."""
+    nodes = list(dict.fromkeys(node for rate in rates for node in rate.nodes))
+    surveyor = _Surveyor(nodes, variable, {variable: (-math.inf, math.inf)}, "")
+    for node in surveyor.moving:
+        surveyor.read(node)
+    return max((x for points in surveyor.found.values() for x in points if x < 1e100), default=-math.inf)
+
+
 class _Surveyor:
     def __init__(self, nodes: list[Node], variable: str, ranges: Mapping[str, tuple[float, float]], pointer: str):
         self.nodes, self.variable, self.pointer = nodes, variable, pointer
