@@ -52,6 +52,9 @@ export const get = async (path) => (await call(path)).json();
 
 export const pause = (ms = POLL_MS) => new Promise((resolve) => setTimeout(resolve, ms));
 
+/** The keys of the scenarios' own requests. Others will want these results, so their jobs are never cancelled. */
+export const shared = new Set();
+
 /**
  * The result of posting `request`. Long work is reported to `onProgress`, and is given up, with null for an
  * answer, once `wanted()` is false. It is then cancelled too, unless another caller had started it.
@@ -64,12 +67,18 @@ export async function solve(route, request, wanted, onProgress) {
     const pending = await response.json();
     const path = `v1/results/${pending.key}`;
     if (!wanted()) {
-      if (ours) await call(path, { method: "DELETE" }).catch(() => {});
+      if (ours && !shared.has(pending.key)) await call(path, { method: "DELETE" }).catch(() => {});
       return null;
     }
     onProgress(pending);
     await pause();
-    response = await call(path);
+    try {
+      response = await call(path);
+    } catch (problem) {
+      // Whoever had started the job has cancelled it.
+      if (!ours && problem.status === 404) return wanted() ? solve(route, request, wanted, onProgress) : null;
+      throw problem;
+    }
   }
   return response.json();
 }

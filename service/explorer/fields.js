@@ -98,7 +98,7 @@ export function showFields(study, ranges, changed, sweep) {
   );
   $("parameters").replaceChildren(...sliders);
   $("parameter-card").hidden = !sliders.length;
-  $("editors").hidden = !study;
+  $("model-fields").parentNode.hidden = $("option-fields").parentNode.hidden = !study;
   if (!study) return;
   $("model-fields").replaceChildren(...leaves(study.model, ["model"], changed));
   const growth = withDefaults(study.growth ?? {}, { tolerance: 1e-8, sensitivities: false });

@@ -1,7 +1,7 @@
 // The explorer. What it shows is a study: a model, with the options of a growth and of a simulate request.
 
 import { addressOf, readAddress } from "./address.js";
-import { get } from "./api.js";
+import { get, shared } from "./api.js";
 import { FigureCard, ResultCard, showHeadline } from "./cards.js";
 import { $, button, copy, element, option, spoken } from "./dom.js";
 import { isObject, showFields, showMessages } from "./fields.js";
@@ -70,7 +70,7 @@ function changed() {
   $("reset").disabled = untouched;
   $("figure").classList.toggle("first", untouched);
   figure.say("notice", untouched ? [] : [{ detail: "This figure keeps the scenario’s own parameters." }]);
-  if (document.activeElement !== $("json")) $("json").value = JSON.stringify(study, null, 2);
+  if (document.activeElement !== $("json")) $("json").value = study ? JSON.stringify(study, null, 2) : "";
   $("json-problem").textContent = "";
 
   if (study?.growth) {
@@ -126,6 +126,7 @@ async function openScenario(name, { caseIndex = 0, parameters = {}, study = null
   const scenario = await get(`v1/scenarios/${encodeURIComponent(name)}?results=false`);
   if (turn !== opened) return;
   useSource(scenario);
+  for (const { key } of scenario.requests) shared.add(key);
   state.cases = casesOf(scenario);
   state.caseIndex = state.cases[caseIndex] ? caseIndex : 0;
   $("scenario").value = name;

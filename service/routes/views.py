@@ -72,7 +72,7 @@ async def file_reply(
     if body is None:
         state = request.app.state
         if "views" not in state:
-            state.views = ViewProcesses(jobs_of(request).settings)
+            state.views = ViewProcesses(jobs_of(request))
         body = await state.views.make(make, *arguments)
         _made.put(identity, body, len(body) + len(repr(identity)))
     headers = {**_HEADERS, "ETag": f'"{sha256(body).hexdigest()[:32]}"'}

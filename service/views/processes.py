@@ -8,9 +8,9 @@ import asyncio
 from collections.abc import Callable
 from typing import Any
 
+from service.jobs import Jobs
 from service.pool.process import Died, Solver
 from service.problems import Problem
-from service.settings import Settings
 from service.views import ViewError, tasks
 from solvers.errors import ModelError
 
@@ -18,9 +18,10 @@ from solvers.errors import ModelError
 class ViewProcesses:
     """Started when first needed. They end with the server."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._seats = asyncio.Semaphore(settings.workers)
+    def __init__(self, jobs: Jobs) -> None:
+        self._settings = jobs.settings
+        self._pool = jobs.runner.pool
+        self._seats = asyncio.Semaphore(jobs.settings.workers)
         self._idle: list[Solver] = []
 
     async def make(self, function: Callable[..., bytes], *arguments: Any) -> bytes:
@@ -40,7 +41,7 @@ class ViewProcesses:
     async def _call(self, *call: Any) -> bytes | ViewError:
         while self._idle and not self._idle[-1].alive:
             self._idle.pop().kill()
-        process = self._idle.pop() if self._idle else await Solver.start(self._settings)
+        process = self._idle.pop() if self._idle else await Solver.start(self._settings, cold=not self._pool.warm)
         try:
             async with asyncio.timeout(self._settings.time_cap):
                 made = await process.call(tasks.attempt, call, lambda _: None)
