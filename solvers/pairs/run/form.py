@@ -1,0 +1,165 @@
+"""What the rates of a model depend on, which decides how couples are held and what a run costs."""
+
+import math
+from functools import cache, cached_property
+
+import numpy as np
+
+from solvers.limits import Cost
+from solvers.pairs.model import COUPLE, PairModel
+from solvers.pairs.run.start import Start, require_max_age
+from solvers.pairs.run.sweep import AS_SINGLES, OWN_RATES, WHOLE_LOSS
+from solvers.rates import Rate
+
+Factors = tuple[Rate, Rate]
+
+
+class Form:
+    """The distinct rates of a run, arranged as the kernels take them.
+
+    `matches` are the marriage rates times both eligibilities, and `table[a, b]` picks one for each pair of
+    communities. `endings[a][b]` are what ends a couple besides the deaths of singles. A pair has the `streams` of
+    births from `spans[a, b, 0]` to `spans[a, b, 1]`, which `shares[sex, community, stream]` deals out.
+    """
+
+    def __init__(self, model: PairModel, start: Start, by_duration: bool) -> None:
+        self.model, self.start, self.max_age = model, start, require_max_age(model)
+        self.pairs = [(a, b) for a in range(model.count) for b in range(model.count)]
+        self._arrange_marriages()
+        self._arrange_endings()
+        self._arrange_births()
+        self.person_rates = list(dict.fromkeys(model.person_rates()))
+        self.ending_rates = list(dict.fromkeys(rate for rates in self.endings for rate in rates))
+        self.couple_rates = list(dict.fromkeys((*self.ending_rates, *self.streams)))
+        self.rates = [*self.person_rates, *self.matches, *self.couple_rates]
+        self.timed = [rate for rate in self.rates if "t" in rate.variables]
+        #: Whether couples are held by duration.
+        self.lasting = by_duration or any("duration" in rate.variables for rate in self.couple_rates)
+
+    def _arrange_marriages(self) -> None:
+        model = self.model
+
+        @cache
+        def match(rate: Rate, his: Rate, hers: Rate) -> Rate:
+            return rate * his.substitute(age="male_age") * hers.substitute(age="female_age")
+
+        by_pair = [
+            match(model.marriage_rate[a][b], model.male_eligibility[a], model.female_eligibility[b])
+            for a, b in self.pairs
+        ]
+        index = {rate: k for k, rate in enumerate(dict.fromkeys(by_pair))}
+        self.matches = list(index)
+        self.table = np.array([index[rate] for rate in by_pair]).reshape(model.count, model.count)
+        self.match_factors = self._factors(self.matches)
+
+    def _arrange_endings(self) -> None:
+        model = self.model
+        if model.divorce is None:
+            self.deaths, matrices = WHOLE_LOSS, [model.couple_loss]
+        elif all(
+            model.husband_mortality[a][b].pointer == model.male_mortality[a].pointer
+            and model.wife_mortality[a][b].pointer == model.female_mortality[b].pointer
+            for a, b in self.pairs
+        ):
+            self.deaths, matrices = AS_SINGLES, [model.divorce]
+        else:
+            self.deaths, matrices = OWN_RATES, [model.divorce, model.husband_mortality, model.wife_mortality]
+        self.endings = [[matrix[a][b] for matrix in matrices] for a, b in self.pairs]
+
+    def _arrange_births(self) -> None:
+        model, product = self.model, cache(Rate.__mul__)
+        self.streams: list[Rate] = []
+        self.spans = np.zeros((model.count, model.count, 2), np.int64)
+        dealt = []
+        for a, b in self.pairs:
+            own: dict[Rate, int] = {}
+            for sex, births in enumerate((model.male_births[a][b], model.female_births[a][b])):
+                for child, share in enumerate(model.transmission[a][b]):
+                    if births.constant != 0 and share.constant != 0:
+                        stream = own.setdefault(product(births, share) if share.variables else births, len(own))
+                        dealt.append((sex, child, len(self.streams) + stream, share.constant or 1.0))
+            self.spans[a, b] = len(self.streams), len(self.streams) + len(own)
+            self.streams += own
+        self.shares = np.zeros((2, model.count, len(self.streams)))
+        for sex, child, stream, part in dealt:
+            self.shares[sex, child, stream] = part
+
+    def _factors(self, rates: list[Rate]) -> dict[Rate, Factors] | None:
+        """Each rate as a function of the husband's age times one of the rest, if all of them are such products."""
+        found = {}
+        ages = np.linspace(self.model.maturity_age, self.max_age, 17)
+        for rate in rates:
+            terms = rate.separate(("male_age",))
+            if terms is None or len(terms) != 1:
+                return None
+            at = {"male_age": ages, "female_age": ages[:, None], "duration": ages - ages[0], "t": 0.0}
+            if not all(np.abs(factor.values(**at)).max() < 1e100 for factor in terms[0]):
+                return None
+            found[rate] = terms[0]
+        return found
+
+    @cached_property
+    def spouses_apart(self) -> bool:
+        """Whether a product of husbands and wives stays one as it ages."""
+        hers = [*self.streams, *(rate for rates in self.endings for rate in rates[::2])]
+        his = [rate for rates in self.endings for rate in rates[1:2]]
+        return not any("male_age" in rate.variables for rate in hers) and not any(
+            "female_age" in rate.variables for rate in his
+        )
+
+    @property
+    def weds_as_products(self) -> bool:
+        return self.lasting and self.match_factors is not None and self.spouses_apart
+
+    @cached_property
+    def start_factors(self) -> dict[Rate, Factors] | None:
+        """The factors of the couples at time 0, if they can be held as products."""
+        return self._factors(self.start.pairs()) if self.lasting and self.spouses_apart else None
+
+    @cached_property
+    def starts_with_durations(self) -> bool:
+        return any("duration" in rate.variables for rate in self.start.pairs())
+
+    @cached_property
+    def starts_with_newlyweds(self) -> bool:
+        return self.lasting and any("duration" not in rate.variables for rate in self.start.pairs())
+
+    def cost(self, step: float, horizon: float, readings: int) -> Cost:
+        """The cost of one run at a step."""
+        steps = horizon / step + 1
+        ages, cells = self.max_age / step + 2, (self.max_age - self.model.maturity_age) / step + 2
+        if not cells + steps < 1e30:
+            return Cost(math.inf, math.inf)
+        pairs, sheet = len(self.pairs), cells * cells
+        per_sheet = sheet * (0.5 + 1.5 * (self.deaths == OWN_RATES) + 0.2 * self._wide_streams / pairs) + 30 * cells
+        per_product = 5 * cells + 100
+        if self.lasting:
+            wedded, initial = min(steps, cells), cells if self.starts_with_durations else len(self.start.pairs()) > 0
+            work = held = 0.0
+            for layers, mean, as_products in (
+                (wedded, wedded / 2, self.weds_as_products),
+                (initial, initial / 3 * min(1.0, cells / steps), self.start_factors is not None),
+            ):
+                work += mean * (per_product if as_products else per_sheet)
+                held += (layers + 1) * (2 * cells if as_products else sheet)
+        else:
+            work, held = per_sheet, sheet
+        work += 20 * cells if self.match_factors else 0.5 * sheet
+
+        def size(rate: Rate) -> float:
+            durations = cells if self.starts_with_durations else min(steps, cells)
+            axes = [durations if name == "duration" else cells for name in COUPLE if name in rate.variables]
+            return max(math.prod(axes), ages)
+
+        sizes = {
+            rate: cells if self.match_factors and rate in self.match_factors else size(rate) for rate in self.rates
+        }
+        each_step = pairs * work + 2e4 + 10 * ages * self.model.count + sum(4 * sizes[r] + 4e4 for r in self.timed)
+        initial_sizes = [cells**2 if self.start_factors else max(size(rate), sheet) for rate in self.start.pairs()]
+        once = 10 * (sum(sizes.values()) + sum(initial_sizes)) + 3e4 * len(sizes) + 3e5
+        memory = pairs * held + (2 + 3 * bool(self.timed)) * sum(sizes.values()) + 4 * max(sheet, *sizes.values())
+        return Cost(once + (steps + min(steps, readings)) * each_step, 8 * memory)
+
+    @cached_property
+    def _wide_streams(self) -> int:
+        return sum("male_age" in rate.variables for rate in self.streams)

@@ -1,0 +1,247 @@
+"""The coarsest step of a run, and the shape of its error as that step is divided.
+
+With every break of a rate or a density on the grid, the error is a series in h². Where the breaks share no
+affordable step, as many as can be are put on the grid. The others are averaged across, which leaves an
+erratic error of third order.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.limits import Cost, current_limits
+from solvers.numerics.driver import EVEN
+from solvers.numerics.grids import Array, common_step, merged
+from solvers.pairs.model import COUPLE, WEDDING
+from solvers.pairs.run.form import Form
+from solvers.rates import Rate, Survey, survey
+from solvers.rates.graph import COMPARISONS
+from solvers.rates.lines import Line, linear_parts
+
+Ranges = dict[str, tuple[float, float]]
+
+#: Work, in the units of `Cost`, below which a finer grid is worth it for having more points on it.
+_CHEAP = 5e7
+_ALL_POWERS = (1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0)
+
+
+def on_grid(points: Array | float, step: float) -> NDArray[np.bool_]:
+    steps = np.asarray(points) / step
+    return np.abs(steps - np.rint(steps)) <= 1e-12 * np.maximum(np.abs(steps), 1.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """`step` is the coarsest, and the run ends at `end`, the first multiple of it from the last time on.
+
+    `ages`, `durations` and `times` are the breaks along each. The solution is smooth in time between multiples of
+    `piece`. `lines` are the breaks that move with several variables, which are all `aligned` with the grid or
+    taken as if none were. `powers` and `rough` are for the accuracy driver.
+    """
+
+    step: float
+    horizon: float
+    end: float
+    piece: float
+    ages: Array
+    durations: Array
+    times: Array
+    ranges: Ranges
+    lines: tuple[Line, ...]
+    aligned: bool
+    powers: tuple[float, ...]
+    rough: float | None
+    width: float
+
+
+class _Surveys(NamedTuple):
+    """Of the rates and densities together."""
+
+    age: Survey
+    male_age: Survey
+    female_age: Survey
+    duration: Survey
+    t: Survey
+
+
+def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
+    """Choose the grid for these output times and edges of profiles."""
+    low, high, horizon = form.model.maturity_age, form.max_age, float(times[-1])
+    longest = high - low if form.starts_with_durations else min(high - low, horizon + high / 24)
+    ranges = {"age": (0.0, high), **dict.fromkeys(WEDDING, (low, high)), "duration": (0.0, longest)}
+    ranges["t"] = (0.0, horizon or high / 24)
+    found = _survey(form, ranges)
+    ages = merged(found.age.breaks, found.male_age.breaks, found.female_age.breaks, [low, high])
+    lines = _normalised([line for each in found for line in each.lines])
+    diagonal = all(abs(slope) == 1 for line in lines for slope in line.slopes.values())
+    breaks = merged(ages, found.duration.breaks, found.t.breaks, [abs(line.offset) for line in lines if diagonal])
+    width = min(each.width for each in found)
+    largest = min(high / 24, (high - low) / 4, 1.25 * width, _time_scale(form, ranges, ages, width))
+    step = _choose_step(form, breaks, times, edges, largest, tolerance)
+
+    end = horizon if on_grid(horizon, step) else step * math.ceil(horizon / step)
+    moments = found.t.breaks
+    if end > horizon and form.timed:
+        moments = survey(form.timed, "t", ranges | {"t": (0.0, end)}).breaks
+    if form.starts_with_newlyweds:
+        moments = merged(moments, found.duration.breaks[found.duration.breaks < end])
+    breaks = merged(breaks, moments)
+    kept = on_grid(breaks, step)
+    piece = step * max(np.gcd.reduce(np.rint(breaks[kept] / step).astype(np.int64)), 0) or math.inf
+    aligned = diagonal and all(on_grid(line.offset, step) for line in lines)
+    powers, rough = _error_shape(form, found, ranges, step, aligned)
+    if not kept.all():
+        rough = min(rough or 3.0, 1.0 if _edges_meet(form, ranges, times, moments, step) else 3.0)
+    return Layout(
+        step, horizon, end, step if len(edges) else piece, ages, found.duration.breaks, moments, ranges, lines,
+        aligned, powers, rough, width,
+    )  # fmt: skip
+
+
+def _survey(form: Form, ranges: Ranges) -> _Surveys:
+    # The eligibilities are read once, by `age`, and not again within the products that the market uses.
+    rates = [*form.person_rates, *form.couple_rates, *form.start.people(), *form.start.pairs()]
+    rates += dict.fromkeys(rate for row in form.model.marriage_rate for rate in row)
+    return _Surveys(*(survey(rates, name, ranges) for name in _Surveys._fields))
+
+
+def _normalised(lines: list[Line]) -> tuple[Line, ...]:
+    distinct = {}
+    for line in lines:
+        line = line.times(1 / line.slopes[min(line.slopes)])
+        distinct[(*sorted(line.slopes.items()), line.offset)] = line
+    return tuple(distinct.values())
+
+
+def _time_scale(form: Form, ranges: Ranges, breaks: Array, width: float) -> float:
+    """The longest step that follows marriages, divorces, births and early deaths."""
+    low, high = ranges["male_age"]
+    count = int(np.clip((high - low) / width, 24, 60))
+    between = (breaks[1:] + breaks[:-1])[:: len(breaks) // 60 + 1] / 2
+    ages = np.concatenate([low + (np.arange(count) + 0.5) * (high - low) / count, between[between > low]])
+    at = {"male_age": ages[:, None], "female_age": ages, "age": (np.arange(200) + 0.5) * high / 200}
+    at |= {name: np.reshape([0.02, 0.3, 0.9], (3, 1, 1)) * ranges[name][1] for name in ("duration", "t")}
+
+    def values(rate: Rate) -> Array:
+        return np.nan_to_num(rate.values(**at), posinf=0.0) if rate.variables else np.array(rate.constant)
+
+    model, people = form.model, sum(values(rate).mean() * high for rate in form.start.people())
+    eligible = max(values(rate).max() for rate in (*model.male_eligibility, *model.female_eligibility))
+    crowd = eligible + model.gamma / people if people > 0 else math.inf
+    fastest = [max(values(rate).max() for rate in form.matches) / crowd / 2.5 if crowd > 0 else 0.0]
+    fastest += [2 * values(rate).max() for rate in dict.fromkeys(form.streams)]
+    if model.divorce:
+        fastest += [np.median(values(rate)) for rate in {rate for row in model.divorce for rate in row}]
+    for rate in {*model.male_mortality, *model.female_mortality}:
+        hazard = np.cumsum(values(rate) + 0.0 * at["age"], axis=-1).reshape(-1, 200).min(axis=0) * high / 200
+        if hazard[-1] > 3:
+            fastest.append(4 / np.interp(3.0, [0.0, *hazard], np.linspace(0.0, high, 201)))
+    return 1 / max(*fastest, 1e-300)
+
+
+def _choose_step(form: Form, breaks: Array, times: Array, edges: Array, largest: float, tolerance: float) -> float:
+    def cost(step: float) -> Cost:
+        return form.cost(step / 4, times[-1], len(times))
+
+    # Off the grid, the finest step comes to about this.
+    rough_step = largest * min(tolerance, 1e-3) ** (1 / 3)
+    step = common_step(breaks, largest, largest / 400)
+    if step and (step > largest / 2 or cost(step).work < _CHEAP or step >= 2 * rough_step):
+        if step < largest / 8 and not current_limits().allow(cost(step * 4 / 3)):
+            return _partial_step(breaks, times, largest, largest / 8)
+        for points in (merged(breaks, times, edges), merged(breaks, times), merged(breaks, edges)):
+            finer = common_step(points, largest, step / 50)
+            if finer and (finer >= step / 2 or cost(finer).work < _CHEAP):
+                return finer
+        return step
+    return _partial_step(breaks, times, largest, min(largest / 5, 8 * rough_step))
+
+
+def _partial_step(breaks: Array, times: Array, largest: float, smallest: float) -> float:
+    """A step that has the roundest breaks on it, and then what it can of the times."""
+    unit = 0.0
+    for points, least in ((breaks, smallest), (times[::-1], largest / 2)):
+        for point in sorted(points[points > 0].tolist(), key=lambda x: len(f"{x % 1:.9g}"))[:500]:
+            unit = common_step([unit, point], point, least) or unit
+    return unit / math.ceil(unit / largest - 1e-9) if unit else largest
+
+
+def _error_shape(
+    form: Form, found: _Surveys, ranges: Ranges, step: float, aligned: bool
+) -> tuple[tuple[float, ...], float | None]:
+    """The powers of h in the error, and the order of any erratic part, as far as oblique breaks and cusps decide."""
+    powers, orders = set(EVEN), []
+    if form.starts_with_newlyweds and any("duration" in rate.variables for rate in form.streams):
+        powers.update(_ALL_POWERS)
+    for each in found:
+        for power in each.cusp_powers:
+            first = max(1 + power, 0.25)
+            powers.update(first * times + k for times in (1, 2) for k in range(4))
+            orders += [] if on_grid(each.cusps, step).all() else [first]
+    if any(each.oblique or each.oblique_kinks for each in found):
+        for rate in (*form.rates, *form.start.pairs()):
+            along = [survey(rate, name, ranges) for name in rate.variables]
+            jumps, lines = any(each.oblique for each in along), [line for each in along for line in each.lines]
+            if not jumps and not any(each.oblique_kinks for each in along):
+                continue
+            if _has_curved_break(rate):
+                orders.append(1.0 if jumps else 2.0)
+            # A cohort that a jump splits for good would need both of its rates, and not their mean.
+            splits = jumps and rate not in form.matches and rate not in form.start.pairs()
+            if not aligned:
+                orders.append(1.0 if splits or (jumps and smoothing_axis(lines) is None) else 2.0)
+            elif jumps and any(splits or "t" in line.slopes for line in lines if not _follows_cohorts(line)):
+                powers.update(_ALL_POWERS)
+    distinct = merged(sorted(powers), apart=2e-3)
+    return tuple(distinct[:7].tolist()), min(orders) if orders and min(orders) < 8 else None
+
+
+def _follows_cohorts(line: Line) -> bool:
+    """Whether a break lies between those born before some time and after it."""
+    return (
+        len(line.slopes) == 2
+        and "duration" not in line.slopes
+        and 0 == sum(line.slopes.values()) != line.slopes.get("t", 0)
+    )
+
+
+def _has_curved_break(rate: Rate) -> bool:
+    straight = linear_parts(rate.nodes)
+    for node in rate.nodes:
+        if node.op in COMPARISONS or node.op in ("min", "max", "abs"):
+            if len(node.variables) > 1 and not all(arg in straight for arg in node.args):
+                return True
+        elif node.op in ("sqrt", "log", "^") and len(node.args[0].variables) > 1:
+            power = node.args[-1].value
+            if node.op != "^" or not (isinstance(power, float) and power.is_integer()):
+                return True
+    return False
+
+
+def smoothing_axis(lines: list[Line]) -> str | None:
+    """The variable along which to average across all of these lines, if one will do."""
+    return next((name for name in ("age", *COUPLE) if all(name in line.slopes for line in lines)), None)
+
+
+def _edges_meet(form: Form, ranges: Ranges, times: Array, moments: Array, step: float) -> bool:
+    """Whether, off the grid and just at an output time, a jump of a density passes a jump of births or marriages."""
+
+    def jumps(rates: list[Rate], *names: str) -> Array:
+        return merged(*(survey(rates, name, ranges).jumps for name in names))
+
+    model, densities = form.model, [*form.start.people(), *form.start.pairs()]
+    flows = [*form.streams, *(form.matches if form.start.married_included else ())]
+    for of_densities, of_rates in (
+        (merged(jumps(densities, "age", *WEDDING), [0.0], -moments), jumps(flows, *WEDDING)),
+        (merged(jumps(densities, "duration"), [0.0], -moments), jumps(flows, "duration")),
+    ):
+        for edge in of_densities[:300] if len(of_rates) else ():
+            reached = edge + times[times >= -edge]
+            after = np.minimum(np.searchsorted(of_rates, reached - 1e-9 * model.max_age), len(of_rates) - 1)
+            meet = np.abs(of_rates[after] - reached) < 2e-9 * model.max_age
+            if (meet & ~(on_grid(reached, step) & on_grid(edge, step))).any():
+                return True
+    return False

@@ -1,0 +1,213 @@
+"""Who marries whom at one instant, and how singles grow older.
+
+Half a step of marriages is (h/2)·K·x·y/D, where x and y are single men and women and D is γ plus those
+who are eligible. The trapezoid rule makes x and y the singles that are left after the half step which
+ends at this instant, so they solve x = men / (1 + ρ) with ρ = (h/2)·K y/D, and likewise for women.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.jit import inlined, kernel, kernel_with_sums
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+MAX_PASSES = 200
+#: An entry this far below the largest of its sheet changes no digit of a total.
+NEGLIGIBLE = 1e-24
+
+
+@inlined
+def _marriageable(singles: float, hazard: float, implicit: float) -> float:
+    """x for a given ρ."""
+    return max(singles, 0.0) / (1.0 + implicit * hazard)
+
+
+@kernel_with_sums
+def _offers(
+    men: Floats,
+    rate: Floats,
+    by_man: Floats,
+    spans: Integers,
+    table: Integers,
+    brides: Floats,
+    implicit: float,
+    grooms: Floats,
+    hazard: Floats,
+    offers: Floats,
+) -> None:
+    """One pass over K: the men's ρ and x from `brides`, which are (h/2)·y/D, and then `offers`, which are Kᵀx."""
+    count, cells = men.shape
+    offers[:] = 0.0
+    for a in range(count):
+        if rate.shape[1] == 1:
+            hazard[a] = 0.0
+            for b in range(count):
+                k, seen = table[a, b], 0.0
+                for j in range(cells):
+                    seen += rate[k, 0, j] * brides[b, j]
+                for i in range(cells):
+                    hazard[a, i] += seen * by_man[k, i]
+            for i in range(cells):
+                grooms[a, i] = _marriageable(men[a, i], hazard[a, i], implicit)
+            for b in range(count):
+                k, seen = table[a, b], 0.0
+                for i in range(cells):
+                    seen += by_man[k, i] * grooms[a, i]
+                for j in range(cells):
+                    offers[b, j] += seen * rate[k, 0, j]
+            continue
+        for i in range(cells):
+            low, high, seen = np.uint64(spans[i, 0]), np.uint64(spans[i, 1]), 0.0
+            for b in range(count):
+                k = table[a, b]
+                for j in range(low, high):
+                    seen += rate[k, i, j] * brides[b, j]
+            hazard[a, i] = seen * by_man[0, i]
+            grooms[a, i] = _marriageable(men[a, i], hazard[a, i], implicit)
+            groom = grooms[a, i] * by_man[0, i]
+            for b in range(count):
+                k = table[a, b]
+                for j in range(low, high):
+                    offers[b, j] += groom * rate[k, i, j]
+
+
+@kernel_with_sums
+def settle(
+    singles: Floats,
+    eligible: Floats,
+    rate: Floats,
+    by_man: Floats,
+    spans: Integers,
+    table: Integers,
+    gamma: float,
+    half_step: float,
+    implicit: float,
+    precision: float,
+    hazards: Floats,
+    partners: Floats,
+    wedded: Floats,
+) -> float:
+    """Find half a step of marriages, K·partners[0]·partners[1], and how many of each cohort they take: `wedded`.
+
+    With `implicit` 1 the half step ends at this instant, and with 0 it starts here. `hazards` keeps ρ
+    at the last three instants, from which the search starts. K of a pair of communities is
+    by_man[k]·rate[k] with k = table[a, b]; `rate` has a single row if K is such a product, and otherwise
+    row i is zero outside spans[i].
+
+    Returns the largest ρ of an occupied cohort. Past 1, more would marry than there are: the step is too long.
+    """
+    count, cells = eligible.shape[1:]
+    adults = singles[:, :, singles.shape[2] - cells :].copy()
+    hazard, offers, women = hazards[0], np.empty((count, cells)), np.empty((count, cells))
+    pool = gamma
+    for sex in range(2):
+        for a in range(count):
+            for i in range(cells):
+                last, before = hazards[0, sex, a, i], hazards[1, sex, a, i]
+                guess = max(3.0 * (last - before) + hazards[2, sex, a, i], 0.0)
+                hazards[2, sex, a, i], hazards[1, sex, a, i] = before, last
+                women[a, i] = _marriageable(adults[sex, a, i], guess, implicit)
+                pool += eligible[sex, a, i] * women[a, i]
+    if not pool > 1e-300:
+        partners[:] = 0.0
+        wedded[:] = 0.0
+        return 0.0
+    grooms, brides = partners[0], partners[1]
+    for _ in range(MAX_PASSES):
+        scale = half_step / pool
+        for b in range(count):
+            for j in range(cells):
+                brides[b, j] = scale * women[b, j]
+        _offers(adults[0], rate, by_man, spans, table, brides, implicit, grooms, hazard[0], offers)
+        before, pool, moved, marriages = pool, gamma, 0.0, 0.0
+        for b in range(count):
+            for j in range(cells):
+                hazard[1, b, j] = scale * offers[b, j]
+                left = _marriageable(adults[1, b, j], hazard[1, b, j], implicit)
+                moved += abs(left - women[b, j]) * hazard[1, b, j]
+                marriages += left * hazard[1, b, j]
+                women[b, j] = left
+                pool += eligible[0, b, j] * grooms[b, j] + eligible[1, b, j] * left
+        if not moved + abs(pool / before - 1.0) * marriages > precision * marriages:
+            break
+    else:
+        return np.inf
+    largest = 0.0
+    for a in range(count):
+        for i in range(cells):
+            largest = max(largest, hazard[0, a, i] * (grooms[a, i] > 0), hazard[1, a, i] * (women[a, i] > 0))
+            wedded[0, a, i] = grooms[a, i] * hazard[0, a, i]
+            wedded[1, a, i] = brides[a, i] * offers[a, i]
+    return largest
+
+
+@kernel
+def trim(sheets: Floats, by_man: Floats, spans: Integers) -> tuple[int, int]:
+    """Set negligible entries to 0, and find each row's columns that are not, and their least and greatest j − i.
+
+    A sheet with a single row stands for that row times each entry of `by_man`.
+    """
+    count, rows, cells = sheets.shape
+    spans[:, 0], spans[:, 1] = cells, 0
+    for k in range(count):
+        largest = 0.0
+        for value in sheets[k].ravel()[::7]:
+            largest = max(largest, value)
+        low = high = 0
+        for i in range(cells):
+            if i < rows:
+                row, low, high = sheets[k, i], 0, cells
+                while low < high and row[low] <= NEGLIGIBLE * largest:
+                    row[low] = 0.0
+                    low += 1
+                while low < high and row[high - 1] <= NEGLIGIBLE * largest:
+                    row[high - 1] = 0.0
+                    high -= 1
+            if low < high and by_man[k, i] > 0:
+                spans[i, 0], spans[i, 1] = min(spans[i, 0], low), max(spans[i, 1], high)
+    least, most = cells, -cells
+    for i in range(cells):
+        if spans[i, 1]:
+            least, most = min(least, spans[i, 0] - i), max(most, spans[i, 1] - 1 - i)
+        else:
+            spans[i, 0] = 0
+    return least, most
+
+
+@kernel
+def grow_older(
+    singles: Floats,
+    wedded: Floats,
+    halves: float,
+    freed: Floats,
+    now: Floats,
+    then: Floats,
+    stay: Floats,
+    born: Floats,
+    shares: Floats,
+    half_step: float,
+) -> None:
+    """Move singles on by a step, less `halves` half steps of marriages, and add the freed and the newborn.
+
+    `now` and `then` are survival over half a step at its two ends. `born` holds each stream of births
+    summed over both ends, and `shares` deals it out by sex and community. `freed` and `born` are emptied.
+    """
+    _, count, cells = singles.shape
+    first = cells - wedded.shape[2]
+    for sex in range(2):
+        for a in range(count):
+            cohorts = singles[sex, a]
+            for i in range(cells - first):
+                cohorts[first + i] -= halves * wedded[sex, a, i]
+            for i in range(cells - 1, 0, -1):
+                cohorts[i] = cohorts[i - 1] * now[sex, a, i - 1] * stay[i - 1] * then[sex, a, i]
+            for i in range(cells - first - 1):
+                cohorts[first + i + 1] += freed[sex, a, i]
+            births = 0.0
+            for stream in range(born.size):
+                births += born[stream] * shares[sex, a, stream]
+            cohorts[0] = half_step * births * then[sex, a, 0]
+    freed[:] = 0.0
+    born[:] = 0.0
