@@ -16,7 +16,15 @@ from solvers.errors import ModelError
 from solvers.results import Notice
 
 _TAG = "tag:yaml.org,2002:"
-_LOOKALIKES = {"“”„‘’": "a curly quotation mark", "\u00a0\u202f": "a no-break space"}
+#: What word processors, web pages and other languages leave in a file, and the languages that it breaks.
+_SLIPS = [
+    ("^```", "JSON YAML TOML", "a Markdown fence: delete it"),
+    ("[“”„‘’]", "JSON YAML TOML", "a curly quotation mark: type a plain one"),
+    ("[\u00a0\u202f]", "JSON YAML TOML", "a no-break space: type a plain one"),
+    ("^ *\t", "YAML", "a tab: indent with spaces"),
+    ("^[ \t]*(//|/\\*|#)", "JSON", "a comment: only YAML and TOML have those"),
+    (r",\s*[]}]", "JSON", "a comma before a closing bracket: delete it"),
+]
 
 
 class _Loader(yaml.SafeLoader):
@@ -87,12 +95,11 @@ def _language(name: str, text: str) -> str:
     return "TOML" if re.search(r"^\s*(\[\s*model\b|model[\w.]*\s*=)", text, re.MULTILINE) else "YAML"
 
 
-def _lookalike(text: str) -> str:
-    """What a word processor or a web page has put in place of a plain character."""
-    for characters, what in _LOOKALIKES.items():
-        if found := re.search(f"[{characters}]", text):
+def _slip(text: str, language: str) -> str:
+    for pattern, languages, what in _SLIPS:
+        if language in languages and (found := re.search(pattern, text, re.MULTILINE)):
             line = text.count("\n", 0, found.start()) + 1
-            return f" Line {line} has {what}: type a plain one."
+            return f" Line {line} has {what}."
     return ""
 
 
@@ -113,4 +120,4 @@ def parse(name: str, data: bytes, warnings: list[Notice]) -> Any:
     except RecursionError:
         raise ModelError("", f"The {language} nests too deeply.") from None
     except ValueError as error:
-        raise ModelError("", f"The file is not valid {language}: {error}.{_lookalike(text)}") from None
+        raise ModelError("", f"The file is not valid {language}: {error}.{_slip(text, language)}") from None

@@ -95,6 +95,10 @@ class _Reader:
 
     def _table(self, reference: dict[str, Any], pointer: str) -> dict[str, Any] | None:
         name = reference["file"]
+        if pointer.startswith("/initial/") and "holds" not in reference:
+            reference = reference | {"holds": "count"}
+            detail = f"{name}: The values were taken for counts by group. For densities, set 'holds' to 'rate'."
+            self.warnings.append(Notice(f"{pointer}/holds", detail))
         try:
             chosen = query.from_fields(
                 {key: value for key, value in reference.items() if key not in ("file", "between")}

@@ -138,6 +138,10 @@ def _down(sheet: Sheet, options: Options, found: list[Found], years: bool, pairs
             values[column] = (ages if pairs else ages[:1]) if crossed else [_ages_of(index, at, columns, years)]
         elif any(column.cells):
             keys.append(column)
+    if not values and not crossed:
+        # Whole numbers that do not change with age look like codes, but the values must be somewhere.
+        values = {column: ages[:1] for column in columns[at[-1] + 1 :] if column.is_numeric()}
+        keys = [key for key in keys if key not in values]
     return Frame(values, keys, lines, _titles(sheet, first))
 
 

@@ -101,3 +101,8 @@ def test_sizes_with_a_unit():
 
 def test_a_stray_nul_is_placed():
     assert "Line 3 holds a NUL" in str(refusal("Age,mx\n0,0.1\n1,0.\x002\n"))
+
+
+def test_whole_values_that_do_not_change_with_age():
+    file = "Sex,Age,Deaths\nF,0,20\nF,1+,20\nM,0,9\nM,1+,9\n"
+    assert table(file, where=["Sex:F"], per=1000)["values"] == [0.02, 0.02]
