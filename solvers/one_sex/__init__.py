@@ -23,6 +23,6 @@ ONE_SEX = Kind(
         OneSexSimulate,
         SimulateResult,
         partial(simulate.plan, resolve=resolve),
-        (),
+        (_RUN, _RUN | {"method": {"name": "ebt", "step": 5}}),
     ),
 )

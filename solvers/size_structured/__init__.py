@@ -21,5 +21,10 @@ _RUN = {"model": _MODEL, "initial": {"density": "1 - size"}, "times": [5, 10], "
 SIZE_STRUCTURED = Kind(
     "size_structured",
     Operation(SizeStructuredGrowth, GrowthResult, partial(growth.plan, resolve=resolve), ({"model": _MODEL},)),
-    Operation(SizeStructuredSimulate, SimulateResult, partial(simulate.plan, resolve=resolve), ()),
+    Operation(
+        SizeStructuredSimulate,
+        SimulateResult,
+        partial(simulate.plan, resolve=resolve),
+        (_RUN, _RUN | {"method": {"name": "ebt", "step": 1}}),
+    ),
 )

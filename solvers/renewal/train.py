@@ -1,0 +1,192 @@
+"""The time loop: a train of cohorts, to which each step adds one.
+
+A step holds t at its middle and N at its own average over the step, which is found by the secant
+method. All its births start life together, at its middle, so the scheme is symmetric in time and of
+second order. Where jumps fall between the steps, they start at their mean time of birth instead, which
+takes the erratic part of the error down by one order.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.jit import kernel
+from solvers.rates.machine import BLOCK, load
+from solvers.renewal.census import living, totals
+from solvers.renewal.paths import (
+    BORN,
+    BORN_EARLY,
+    CROSSED,
+    SCRATCH_ROWS,
+    SUMS,
+    UNSTABLE,
+    WEIGHED,
+    WRONG_RATE,
+    Flow,
+    advance,
+)
+
+Array = NDArray[np.float64]
+
+#: What a run notes, after the sums of its last step: when and at what N it stopped, the range of N, the
+#: largest share of the population that crossed a break in one unit of time, and its cohorts times their steps.
+TIME, CROWDING, LEAST, MOST, CROSSING, MOVES, NOTES = range(SUMS, SUMS + 7)
+DONE, TOO_COARSE, BAD_RATE, OVERFLOW = range(4)
+
+
+class Scheme(NamedTuple):
+    """`crowded`: rates use N, which is found to the relative `precision`. `edged`: cohorts' edges are followed."""
+
+    crowded: bool
+    precision: float
+    edged: bool
+    at_mean_time: bool
+
+
+@kernel
+def _attempt(
+    flow: Flow,
+    at_mean_time: bool,
+    state: tuple[Array, Array, Array, Array],
+    first: int,
+    stop: int,
+    step: float,
+    scalars: Array,
+    w: Array,
+    sums: Array,
+) -> None:
+    """One step at given t and N. The newborn cohort goes in the column `stop`."""
+    now, then, points, points_then = state
+    width = max(stop - first, points.shape[1], 3)
+    load(flow.speed, scalars, width)
+    load(flow.vital, scalars, width)
+    sums[:SUMS] = 0.0
+    advance(flow, now[:2], then[:2], first, stop, step, w, sums)
+    if points.shape[1]:
+        advance(flow, points, points_then, np.int64(0), points.shape[1], step, w, sums)
+    born, early, weighed, crossed = sums[BORN], sums[BORN_EARLY], sums[WEIGHED], sums[CROSSED]
+    now[0, stop], now[1, stop], then[0, stop], then[1, stop] = flow.pieces[0, 0], 1.0, flow.pieces[0, 0], 0.0
+    lived = step / 2
+    for _ in range(2 if at_mean_time and born > 0 else 1):
+        sums[BORN] = sums[BORN_EARLY] = sums[WEIGHED] = 0.0
+        advance(flow, now[:2], then[:2], stop, stop + 1, lived, w, sums)
+        lived = min(max(early / born * (1 - sums[BORN]) + sums[BORN_EARLY], 0.0), step)
+    if sums[BORN] > 0.5 and born > 0:
+        sums[UNSTABLE] = math.inf
+    mass = born / (1 - min(sums[BORN], 0.5))
+    then[1, stop] *= mass
+    sums[WEIGHED], sums[CROSSED] = weighed + mass * sums[WEIGHED], crossed
+
+
+@kernel
+def _drop_oldest(flow: Flow, edged: bool, cohorts: Array, first: int, stop: int, total: float) -> int:
+    """Let go of those who have left or died, and join those who have piled up. Returns the new first cohort."""
+    start, end = flow.pieces[0, 0], flow.pieces[0, -2]
+    while first < stop - 1:
+        x, mass, other = cohorts[0, first], cohorts[1, first], cohorts[0, first + 1]
+        low = cohorts[2, first + 1] if edged else x
+        # A cohort is needed while the next may yet be shared out.
+        if (cohorts[2, first + 2] if edged else x) >= end or max(mass, cohorts[1, first + 1]) <= 1e-40 * total:
+            first += 1
+        elif max(x, low) - other <= 1e-8 * (x - start) and not flow.by_age and mass > 0 and x < end:
+            if np.searchsorted(flow.pieces[0], x, side="right") != np.searchsorted(flow.pieces[0], other, side="right"):
+                break
+            cohorts[1, first + 1] += mass
+            cohorts[0, first + 1] += (x - other) * mass / cohorts[1, first + 1]
+            cohorts[2, first + 1] = cohorts[2, first]
+            first += 1
+        else:
+            break
+    return first
+
+
+@kernel
+def run(
+    flow: Flow,
+    scheme: Scheme,
+    cohorts: Array,
+    points: Array,
+    knots: Array,
+    steps: NDArray[np.int64],
+    times: Array,
+    cuts: Array,
+    groups: Array,
+    results: Array,
+    notes: Array,
+) -> int:
+    """Take steps[k] equal steps from knots[k] to knots[k + 1]. `times` are among the knots.
+
+    Row n of `results` gets the population, the births and the mean at times[n], then the counts below,
+    in and above the `groups`. `cohorts` are laid out as the census has them, the oldest first.
+    """
+    first, stop, output = 0, cohorts.shape[1] - 1, 0
+    now, then, points, points_then = cohorts.copy(), cohorts.copy(), points.copy(), points.copy()
+    w, scalars, unknown = np.empty((SCRATCH_ROWS, BLOCK)), np.zeros(2), math.nan if scheme.crowded else 0.0
+    crowding, trend, slope, taken = 0.0, 0.0, -1.0, 0.0
+    for k in range(len(knots)):
+        asked = output < len(times) and times[output] == knots[k]
+        if asked or k == 0:
+            load(flow.speed, scalars, len(cuts) + 1)
+            load(flow.vital, scalars, len(cuts) + 1)
+            row = results[output] if asked else results[0].copy()
+            listed = living(
+                flow, now[:, first : stop + 1].copy(), points, knots[k], scheme.edged, cuts, groups, row[3:]
+            )
+            row[0], row[1], row[2], weight = totals(flow, listed, knots[k], unknown, notes)
+            notes[TIME], notes[CROWDING], output = knots[k], weight, output + asked
+            if k == 0:
+                crowding = notes[LEAST] = notes[MOST] = weight
+            if notes[WRONG_RATE]:
+                return BAD_RATE
+        for n in range(steps[k] if k < len(steps) else 0):
+            step = (knots[k + 1] - knots[k]) / steps[k]
+            if stop + 2 > now.shape[1]:
+                then = np.zeros((3, 2 * (stop - first) + 64))
+                for i in range(stop + 1 - first):
+                    then[0, i], then[1, i], then[2, i] = now[0, first + i], now[1, first + i], now[2, first + i]
+                now, then, first, stop = then, then.copy(), 0, stop - first
+            scalars[0] = knots[k] + (n + 0.5) * step
+            scalars[1] = max(crowding + trend * (taken + step) / 2, crowding / 2) if scheme.crowded else 0.0
+            low, high, before, miss_before = 0.0, math.inf, math.nan, math.nan
+            for attempt in range(70):
+                state = (now, then, points, points_then)
+                _attempt(flow, scheme.at_mean_time, state, np.int64(first), stop, step, scalars, w, notes)
+                notes[MOVES] += stop - first + points.shape[1]
+                guess = scalars[1]
+                miss = notes[WEIGHED] / step - guess
+                if not (
+                    scheme.crowded and min(abs(miss), high - low) > scheme.precision * guess and abs(miss) < math.inf
+                ):
+                    break
+                low, high = (guess, high) if miss > 0 else (low, guess)
+                if (miss - miss_before) / (guess - before) < 0:
+                    slope = (miss - miss_before) / (guess - before)
+                better = guess - miss / slope
+                if not (low < better < high and attempt < 10):
+                    better = (low + high) / 2 if high < math.inf else guess + 2 * miss
+                before, miss_before, scalars[1] = guess, miss, better
+            else:
+                return TOO_COARSE
+            total = then[1, first : stop + 1].sum() + points_then[1].sum()
+            notes[TIME], notes[CROWDING] = scalars[0], scalars[1]
+            if notes[UNSTABLE] > 1e-20 * total:
+                return TOO_COARSE
+            if not total < 1e303:
+                return OVERFLOW
+            if notes[WRONG_RATE]:
+                return BAD_RATE
+            if scheme.edged and flow.by_age:
+                for i in range(first, stop + 1):
+                    then[2, i] = now[2, i] + step
+            elif scheme.edged:
+                advance(flow, now[2:], then[2:], np.int64(first), stop + 1, step, w, notes)
+            stop += 1
+            then[1, stop], then[2, stop] = 0.0, flow.pieces[0, 0]
+            now, then, points, points_then = then, now, points_then, points
+            first = _drop_oldest(flow, scheme.edged, now, np.int64(first), stop, total)
+            trend, crowding, taken = (scalars[1] - crowding) / ((taken + step) / 2), scalars[1], step
+            notes[LEAST], notes[MOST] = min(notes[LEAST], crowding), max(notes[MOST], crowding)
+            notes[CROSSING] = max(notes[CROSSING], notes[CROSSED] / step / (total + 1e-300))
+    return DONE
