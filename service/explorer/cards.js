@@ -6,10 +6,10 @@ import { $, button, capitalised, copy, download, element, option, rounded, spoke
 const PANEL_PIXELS = 400;
 const FIGURES = ["net_reproduction", "generation_time", "life_expectancy"];
 
-/** λ to the digits that its error allows, and at most ten. */
+/** λ to the digits that its error allows. */
 function digitsOf({ lambda, error }) {
   const decimals = error > 0 ? Math.min(Math.max(-Math.floor(Math.log10(error)), 0), 100) : 100;
-  return rounded(Number(lambda.toFixed(decimals)), 10);
+  return rounded(Number(lambda.toFixed(decimals)), 17);
 }
 
 function verdictOn({ lambda, error }) {
@@ -22,11 +22,14 @@ function verdictOn({ lambda, error }) {
 export function showHeadline(result, index = 0, words = "") {
   const solution = result?.solutions[index];
   $("headline").classList.remove("stale");
-  $("lambda").value = solution ? digitsOf(solution) : "–";
+  // Digits past the sixth are set small, so that the eye finds the size at once.
+  const [, coarse, fine, exponent] = (solution ? digitsOf(solution) : "–").match(/^([^1-9]*(?:\d\.?){0,6})(\d*)(.*)$/);
+  $("lambda").replaceChildren(coarse, element("small", {}, fine), exponent);
   $("lambda-error").value = solution ? `± ${solution.error ? solution.error.toExponential(1) : 0}` : "";
   const remarks = result ? [solution ? verdictOn(solution) : "There is no separable solution."] : [];
   if (result?.solutions.length > 1) remarks.push(`One of ${result.solutions.length} solutions.`);
   if (result?.equilibria) remarks.push("This is the rate without crowding.");
+  if (result?.warnings?.length) remarks.push("Mind the warnings below.");
   $("verdict").textContent = [...remarks, words].join(" ").trim();
   const figures = FIGURES.filter((name) => typeof solution?.[name] === "number").map((name) => [name, solution[name]]);
   for (const { N, stable } of result?.equilibria?.slice(0, 2) ?? []) {

@@ -38,7 +38,7 @@ const simulate = new ResultCard("simulate", "Projection", "v1/simulate", {
 const sweep = new ResultCard("sweep", "Sweep", "v1/sweeps");
 sweep.heading.append(button("Close", () => sweep.hide()));
 const figure = new FigureCard("figure");
-const uploads = new Uploads($("slots"), (study) => state.scenario || start(study));
+const uploads = new Uploads($("slots"), (study) => state.scenario || start(study, withMoves(study)));
 
 /** A scenario's requests as studies. A growth and a simulate request of one model share a study. */
 function casesOf(scenario) {
@@ -107,6 +107,16 @@ function start(original, study = original) {
   show(study);
 }
 
+/** A study from new tables, with the parameters where the user had moved them. */
+function withMoves(study) {
+  const moved = structuredClone(study);
+  for (const [name, value] of Object.entries(study?.model.parameters ?? {})) {
+    const now = state.study?.model.parameters?.[name];
+    if (now !== undefined && state.original?.model.parameters?.[name] === value) moved.model.parameters[name] = now;
+  }
+  return moved;
+}
+
 function useSource(scenario) {
   state.scenario = scenario;
   $("page-problem").textContent = "";
@@ -118,7 +128,7 @@ function useSource(scenario) {
 function openTables(study = uploads.study()) {
   opened++;
   useSource(null);
-  start(study);
+  start(uploads.study() ?? study, study);
 }
 
 async function openScenario(name, { caseIndex = 0, parameters = {}, study = null } = {}) {

@@ -8,6 +8,9 @@ const DAUGHTERS = 0.488;
 const OLDEST = 130;
 const PATTERN = "shares of all births, by group";
 
+/** The reader's options that a warning can invite, with their values where they are few. */
+const INVITED = { start: [], end: [], encoding: [], age_column: [], decimal: ["point", "comma"], missing: ["zero", "interpolate"] };
+
 export const TABLE_RANGES = {
   mortality_scale: [0.25, 3],
   fertility_scale: [0.25, 2],
@@ -19,7 +22,7 @@ export const TABLE_RANGES = {
 const SLOTS = {
   death_rates: {
     title: "Death rates of women",
-    lacking: "Until then, an invented schedule with a life expectancy of 82 stands in.",
+    lacking: "Until then, an invented schedule with a life expectancy of 81 stands in.",
     units: {
       "rates (mx)": { holds: "rate", per: 1 },
       "rates per 1000": { holds: "rate", per: 1000 },
@@ -77,7 +80,7 @@ class Slot {
   }
 
   take(file) {
-    Object.assign(this, { file, questions: [], unit: "" });
+    Object.assign(this, { file, questions: [], unit: "", level: "" });
     this.read();
   }
 
@@ -121,25 +124,34 @@ class Slot {
     // Rates that are out by a factor of 1000 give a λ as readily as any, so none is shown until this is settled.
     const doubt = !this.unit && this.units && warnings.find(({ pointer }) => pointer === "/per");
     if (doubt) return [["warning", `${doubt.detail.split(". ")[0]}. Say above what the values are.`]];
-    const lines = [];
     if (this.closed && isOpen(table)) {
       table.age.push(table.age.at(-1) + (widths(table).at(-1) ?? 1));
-      warnings = warnings.filter(({ pointer }) => pointer && pointer !== "/end");
-      if (table.values.at(-1)) lines.push(["aside", `The last group was taken to end at age ${table.age.at(-1)}.`]);
+      // What the reader says of an open group is no longer true.
+      warnings = warnings.filter(({ pointer }) => pointer !== "/end");
+      if (table.values.at(-1)) {
+        warnings.push({ pointer: "/end", detail: `The last group was taken to end at age ${table.age.at(-1)}.` });
+      }
+    }
+    for (const parameter of warnings.map(({ pointer }) => pointer.slice(1))) {
+      if (Object.hasOwn(INVITED, parameter) && !this.questions.some((asked) => asked.parameter === parameter)) {
+        this.questions.push({ parameter, label: parameter, values: INVITED[parameter], value: "" });
+      }
     }
     const span = `${table.values.length} groups, ages ${table.age[0]} to ${table.age.at(-1)}${isOpen(table) ? "+" : ""}`;
     let total = "";
     if (this.unit === PATTERN) {
+      if (!(this.level > 0 && isFinite(this.level))) {
+        return [["notice", "Shares give only the timing of births. Enter the children per woman, such as 2.1."]];
+      }
       const all = sum(table.values) || 1;
       table.values = widths(table).map((width, n) => Number((table.values[n] / all / width).toPrecision(12)));
-      lines.push(["warning", "Shares give only the timing of births. Set total_fertility below."]);
     } else if (this.name === "birth_rates") {
       total = `; total fertility ${rounded(sum(widths(table).map((width, n) => width * table.values[n])), 3)}`;
     } else if (this.name === "population") {
       total = `; ${rounded(sum(table.values), 6)} in all`;
     }
     this.table = table;
-    return [["read", `Read ${span}${total}.`], ...lines, ...warnings.map(({ detail }) => ["warning", detail])];
+    return [["read", `Read ${span}${total}.`], ...warnings.map(({ detail }) => ["warning", detail])];
   }
 
   question(question) {
@@ -147,7 +159,7 @@ class Slot {
     const shown = (value) => (parameter === "where" ? value.slice(label.length + 1) : value);
     const input = values.length
       ? element("select", {}, option("", "Choose…"), ...values.map((value) => option(value, shown(value))))
-      : element("input", { type: "text" });
+      : element("input", { type: "text", placeholder: this.table ? "optional" : "" });
     Object.assign(input, { value: question.value, name: label });
     input.onchange = () => {
       question.value = input.value;
@@ -166,6 +178,11 @@ class Slot {
       select.value = this.unit;
       select.onchange = () => ((this.unit = select.value), this.read());
       rows.push(element("label", { className: "row" }, "Values are", select));
+    }
+    if (this.file && this.unit === PATTERN) {
+      const box = element("input", { type: "text", name: "level", inputMode: "decimal", value: this.level });
+      box.onchange = () => ((this.level = box.value.replace(",", ".")), this.read());
+      rows.push(element("label", { className: "row" }, "Total fertility", box));
     }
     const focused = this.choices.contains(document.activeElement) && document.activeElement.name;
     this.choices.replaceChildren(...rows);
@@ -189,6 +206,7 @@ export class Uploads {
       slot.turn++;
       slot.input.value = "";
       Object.assign(slot, { file: null, questions: [], unit: table === birth_timing ? PATTERN : "" });
+      slot.level = study?.model.parameters?.total_fertility;
       slot.table = Array.isArray(table?.age) && Array.isArray(table.values) ? table : null;
       slot.show([slot.table ? ["read", "The table came with the link."] : ["aside", slot.lacking]]);
     });
@@ -198,8 +216,7 @@ export class Uploads {
   get standIn() {
     const [deaths, births] = this.slots;
     if (!deaths.table) return "Mortality is invented.";
-    if (!births.table) return "Fertility is invented.";
-    return births.unit === PATTERN ? "Total fertility is as you set it." : "";
+    return births.table ? "" : "Fertility is invented.";
   }
 
   study() {
@@ -212,6 +229,7 @@ export class Uploads {
       parameters.mean_age_at_birth = 30;
       definitions.birth_timing = "exp(-((age - mean_age_at_birth)/5.5)^2/2)/(5.5*sqrt(2*pi))";
     } else if (this.slots[1].unit === PATTERN) {
+      parameters.total_fertility = Number(this.slots[1].level);
       definitions.birth_timing = births;
     } else {
       parameters = { fertility_scale: 1 };

@@ -35,6 +35,7 @@ class Curves(Chart):
     baseline: bool = False
     limits: tuple[float, float] | None = None
     log_x: bool = False
+    log_y: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +60,8 @@ class Pyramid(Chart):
 class Map(Chart):
     """`values[i, j]` at `x[i]`, `y[j]`, which are edges if one longer. All flat, they are scattered points.
 
-    A `signed` map has a colour for each sign, and a line where the values cross zero.
+    A `signed` map has a colour for each sign, and a line where the values cross zero. A `population` map is pale
+    where there is nobody. `scale` is the range of the colours, for maps that share one.
     """
 
     x: np.ndarray
@@ -69,7 +71,8 @@ class Map(Chart):
     signed: bool = False
     log_x: bool = False
     log_y: bool = False
-    trim: bool = False
+    population: bool = False
+    scale: tuple[float, float] | None = None
     limits: tuple[float, float] | None = None
 
 

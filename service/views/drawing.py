@@ -36,6 +36,8 @@ _MOST_STEPS = 16
 _MOST_MARKS = 1500
 #: The share of the peak below which the far end of a profile is left out.
 _NEGLIGIBLE = 1e-3
+#: The axes whose far end may be left out.
+_TAILED = ("age", "male age", "female age", "duration", "size")
 #: Matplotlib overflows as it scales axes near the largest float.
 _LARGEST = 1e300
 _STYLE = {
@@ -52,6 +54,8 @@ _STYLE = {
     "axes.edgecolor": "#8795a1",
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 6),
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.09,
     "grid.color": _FAINT,
     "legend.fontsize": 8.5,
     "legend.framealpha": 0.85,
@@ -162,14 +166,20 @@ def _curves(chart: Curves, axes: Axes) -> None:
     axes.grid(True)
     if chart.log_x:
         _logarithmic(axes.xaxis)
+    else:
+        axes.locator_params(axis="x", nbins=7)
     if chart.limits:
         axes.set_xlim(chart.limits)
-    elif all(curve.edges is not None for curve in chart.curves):
-        groups = [(curve.edges, curve.y) for curve in chart.curves if curve.edges is not None]
-        axes.set_xlim(min(edges[0] for edges, _ in groups), max(_reach(edges[1:], [y]) for edges, y in groups))
+    elif chart.x_label in _TAILED and all(curve.joined and len(curve.x) > 1 for curve in chart.curves):
+        spans = [(curve.x if curve.edges is None else curve.edges, curve.y) for curve in chart.curves]
+        axes.set_xlim(min(x[0] for x, _ in spans), max(_reach(x[-len(y) :], [y]) for x, y in spans))
+    else:
+        axes.margins(x=0.02)
     heights = np.concatenate(seen)
     heights = heights[np.isfinite(heights)]
-    if len(heights) and chart.baseline:
+    if chart.log_y:
+        _logarithmic(axes.yaxis)
+    elif len(heights) and chart.baseline:
         if heights.min() <= 0 <= heights.max():
             axes.axhline(0, color=_INK, linewidth=0.8)
     elif len(heights) and heights.max() > 0 and heights.min() >= -1e-6 * heights.max():
@@ -209,10 +219,10 @@ def _pyramid(chart: Pyramid, axes: Axes) -> None:
             place: dict[str, Any] = {"transform": axes.transAxes, "ha": "left" if side < 0 else "right", "va": "top"}
             axes.text(0.5 + side * 0.48, 0.98, _plain(wing.label), color=_COLOURS[n], fontweight="bold", **place)
     widest = 1.05 * float(np.max(outermost)) or 1.0
-    if len(chart.edges) <= 41:
+    top = _reach(chart.edges[1:], outermost)
+    if np.searchsorted(chart.edges, top) <= 40:
         axes.hlines(chart.edges[1:-1], -widest, widest, color="white", linewidth=0.6, zorder=1)
     axes.set_xlim(-widest if len(chart.wings) > 1 else 0, widest)
-    top = _reach(chart.edges[1:], outermost)
     axes.set_ylim(chart.edges[0], top + 0.04 * (top - chart.edges[0]))
     axes.axvline(0, color="white", linewidth=0.8)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):.4g}"))
@@ -240,16 +250,19 @@ def _cell_edges(places: np.ndarray, count: int, log: bool) -> np.ndarray:
 @_draw.register
 def _map(chart: Map, axes: Axes) -> None:
     known = chart.values[np.isfinite(chart.values)]
-    crosses = chart.signed and len(known) > 0 and known.min() < 0 < known.max()
+    low, high = chart.scale or ((known.min(), known.max()) if len(known) else (0, 1))
+    crosses = chart.signed and low < 0 < high
     # White is nobody on a map of a population; on a sweep's it is a failed point, so no value may look like it.
-    scheme = "RdBu" if crosses else "YlGnBu" if chart.trim else "viridis"
-    colours: dict[str, Any] = {"cmap": scheme, "norm": CenteredNorm() if crosses else Normalize()}
+    scheme = "RdBu" if crosses else "YlGnBu" if chart.population else "viridis"
+    norm = CenteredNorm(halfrange=max(-low, high)) if crosses else Normalize(0 if chart.population else low, high)
+    colours: dict[str, Any] = {"cmap": scheme, "norm": norm}
     for axis, log in ((axes.xaxis, chart.log_x), (axes.yaxis, chart.log_y)):
         if log:
             _logarithmic(axis)
     if chart.values.ndim == 1:
         many = len(chart.values) > _MOST_MARKS
-        marks: Any = axes.scatter(chart.x, chart.y, 6 if many else 28, chart.values, lw=0, rasterized=many, **colours)
+        colours |= {"edgecolors": "#8795a1", "linewidths": 0 if many else 0.4, "rasterized": many}
+        marks: Any = axes.scatter(chart.x, chart.y, 6 if many else 28, chart.values, **colours)
     else:
         x, y = (
             _cell_edges(chart.x, len(chart.values), chart.log_x),
@@ -259,12 +272,16 @@ def _map(chart: Map, axes: Axes) -> None:
         if crosses:
             axes.set_facecolor("#b8c0c7")
             axes.contour(chart.x, chart.y, chart.values.T, [0], colors=_INK, linewidths=1.2)
-        if chart.trim:
-            axes.set_xlim(chart.limits or (x[0], _reach(x[1:], chart.values.T)))
+        if chart.population and chart.x_label in _TAILED:
+            axes.set_xlim(x[0], _reach(x[1:], chart.values.T))
+        if chart.population and chart.y_label in _TAILED:
             axes.set_ylim(y[0], _reach(y[1:], chart.values))
+    if chart.limits:
+        axes.set_xlim(chart.limits)
     bar = axes.figure.colorbar(marks, ax=axes, label=_plain(chart.value_label), aspect=25)
     bar.outline.set_visible(False)
     if crosses:
+        bar.ax.set_ylim(low, high)
         bar.ax.axhline(0, color=_INK, linewidth=1.2)
 
 

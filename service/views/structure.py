@@ -37,7 +37,7 @@ def surface(cube: Cube, x: str, y: str, title: str) -> Map:
     """The map of a cube that has two axes left."""
     values = cube.values if cube.names == [x, y] else cube.values.T
     x_at, y_at = (axis.points if axis.edges is None else axis.edges for axis in (cube[x], cube[y]))
-    return Map(title, x_at, y_at, values, quantity(cube), trim=True, x_label=spoken(x), y_label=spoken(y))
+    return Map(title, x_at, y_at, values, quantity(cube), population=True, x_label=spoken(x), y_label=spoken(y))
 
 
 def over(cube: Cube, x: str, title: str) -> Curves:

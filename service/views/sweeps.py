@@ -1,8 +1,8 @@
-"""Pictures of a sweep: a curve over one parameter, a map over two, and a scatter against each of more."""
+"""Pictures of a sweep: curves over one parameter, maps over two, and a scatter against each of more."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from service.views.structure import MOST_CURVES, MOST_TIMES, titled
 from solvers.errors import suggest
 
 _MOST_PARAMETERS = 9
+_MOST_LAYERS = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,23 +102,39 @@ def _charts(points: _Points, view: str, cuts: list[str]) -> list[Chart]:
     moved = [name for name, column in points.places.items() if name != "t" and len(_distinct(column)) > 1]
     times = _distinct(points.places.get("t", np.empty(0)))
     quantity, signed = spoken(view), view == "lambda"
+    subject = "growth rate" if signed else quantity
     if len(times) > 1 and len(moved) == 1:
         x = moved[0]
         if len(times) > len(_distinct(points.places[x])):
-            return [_curves(points, "t", x, titled(quantity, cuts), quantity, signed)]
-        return [_curves(points, x, "t", titled(quantity, cuts), quantity, signed)]
+            return [_curves(points, "t", x, titled(subject, cuts), quantity, signed)]
+        return [_curves(points, x, "t", titled(subject, cuts), quantity, signed)]
     if len(times) > 1 and not moved:
         moved = ["t"]
     elif len(times) and not any(cut.startswith("t = ") for cut in cuts):
         points, cut = _fix(points, "t", times[-1])
         cuts = [*cuts, cut]
-    if len(moved) == 2:
+    counts = {name: len(_distinct(points.places[name])) for name in moved}
+    # A parameter with few values, beside others with more, is shown by a curve or a map for each value.
+    few = min(counts, key=counts.__getitem__, default="")
+    others = [name for name in moved if name != few]
+    layered = bool(others) and counts[few] <= _MOST_LAYERS and counts[few] < max(counts.values())
+    if len(moved) == 2 or (len(moved) == 3 and layered):
         if len(np.unique(points.branches)) > 1:
-            points, cuts = points.where(points.branches == 0), [*cuts, "solution with the largest λ"]
-        return [_map(points, moved[0], moved[1], titled(quantity, cuts), quantity, signed)]
+            points, cuts = points.where(points.branches == 0), [*cuts, "largest λ"]
+        if not layered:
+            return [_map(points, moved[0], moved[1], titled(subject, cuts), quantity, signed)]
+        if len(moved) == 2:
+            return [_curves(points, others[0], few, titled(subject, cuts), quantity, signed)]
+        known = _distinct(points.values)
+        scale = (known[0], known[-1]) if len(known) else None
+        layers = (_fix(points, few, value) for value in _distinct(points.places[few]))
+        return [
+            replace(_map(layer, others[0], others[1], titled(subject, [*cuts, cut]), quantity, signed), scale=scale)
+            for layer, cut in layers
+        ]
     if not points.places:
-        return [Note(titled(quantity, cuts), ", ".join(f"{value:.10g}" for value in points.values[:MOST_CURVES]))]
-    title = titled(quantity, cuts)
+        return [Note(titled(subject, cuts), ", ".join(f"{value:.10g}" for value in points.values[:MOST_CURVES]))]
+    title = titled(subject, cuts)
     axes = moved[:_MOST_PARAMETERS] or list(points.places)[:1]
     return [_curves(points, x, None, title, quantity, signed, joined=len(axes) == 1) for x in axes]
 

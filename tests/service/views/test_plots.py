@@ -71,7 +71,12 @@ def test_no_solution_draws_the_reason():
 
 @pytest.mark.parametrize(
     ("rate", "error", "text"),
-    [(0.0123456789, 2e-7, "λ = 0.0123457 ± 2.0e-07"), (-1e-12, 1e-9, "λ = 0 ± 1.0e-09"), (0.03, 0.0, "λ = 0.03")],
+    [
+        (0.0123456789, 2e-7, "λ = 0.0123457 ± 2.0e-07"),
+        (-1e-12, 1e-9, "λ = 0 ± 1.0e-09"),
+        (0.03, 0.0, "λ = 0.03"),
+        (0.08860732804141, 1.2e-13, "λ = 0.0886073280414 ± 1.2e-13"),
+    ],
 )
 def test_lambda_has_no_more_digits_than_its_error_allows(rate, error, text):
     assert growth_rate({"lambda": rate, "error": error}) == text
@@ -85,11 +90,27 @@ def test_a_sweep_of_one_parameter_is_a_curve_with_gaps_where_it_failed(sweep):
 
 
 def test_a_sweep_of_two_is_a_map(sweep):
-    result = sweep(["b", "mu"], itertools.product([1.0, 10.0, 100.0], [2.0, 3.0]))
+    result = sweep(["b", "mu"], itertools.product([1.0, 10.0, 100.0], [2.0, 3.0, 4.0]))
     (chart,) = picture(result).charts
-    assert chart.values.tolist() == [[-1, -2], [8, 7], [98, 97]]
+    assert chart.values.tolist() == [[-1, -2, -3], [8, 7, 6], [98, 97, 96]]
     assert (chart.log_x, chart.log_y) == (True, False)
     assert list(picture(result, at={"mu": "3"}).charts[0].curves[0].y) == [-2, 7, 97]
+
+
+def test_a_parameter_with_few_values_gives_a_curve_or_a_map_for_each(sweep):
+    three = [1.0, 2.0, 3.0]
+    (chart,) = picture(sweep(["a", "b"], itertools.product([5.0, 7.0], three))).charts
+    assert [(curve.label, list(curve.y)) for curve in chart.curves] == [("a = 5", [4, 3, 2]), ("a = 7", [6, 5, 4])]
+    maps = picture(sweep(["a", "b", "c"], itertools.product([5.0, 7.0], three, three))).charts
+    assert [(each.title, each.scale, each.values[0, 0]) for each in maps] == [
+        ("Growth rate, a = 5", (-1, 5), 3),
+        ("Growth rate, a = 7", (-1, 5), 5),
+    ]
+
+
+def test_a_total_that_changes_a_thousandfold_has_a_log_scale(run):
+    run["totals"] |= {"males": [1.0, 2000.0], "females": [0.0, 2000.0]}
+    assert [chart.log_y for chart in picture(run, "totals").charts] == [True, False, False, False]
 
 
 def test_a_sweep_of_runs_shows_each_total():
