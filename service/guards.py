@@ -40,7 +40,7 @@ class Gate:
             return
         caller = self._identify(connection.headers.get("authorization", "")) if self._digests else None
         if self._per_minute:
-            self._spend(caller or (connection.client.host if connection.client else ""))
+            self.spend(caller or (connection.client.host if connection.client else ""))
 
     def _identify(self, authorization: str) -> bytes:
         scheme, _, token = authorization.partition(" ")
@@ -53,7 +53,7 @@ class Gate:
             raise Problem(401, "The key is not valid.", headers={"WWW-Authenticate": 'Bearer error="invalid_token"'})
         return offered
 
-    def _spend(self, caller: object) -> None:
+    def spend(self, caller: object) -> None:
         now, full = time.monotonic(), max(self._per_minute, 1.0)
         bucket = self._buckets.get(caller)
         if bucket is None:

@@ -107,7 +107,9 @@ def _plain(node: Any, references: Mapping[type, Any]) -> Any:
     if isinstance(node, type):
         return dict(references[node])
     if isinstance(node, dict):
-        return {name: _plain(value, references) for name, value in node.items()}
+        # A tuple's `items: false` says no more than its `maxItems`, and client generators reject it.
+        kept = ((name, value) for name, value in node.items() if name != "items" or value is not False)
+        return {name: _plain(value, references) for name, value in kept}
     if isinstance(node, list | tuple):
         return [_plain(value, references) for value in node]
     return node

@@ -77,6 +77,12 @@ class Problem(Exception):
         problem.details = details
         return problem
 
+    def below(self, pointer: str) -> Self:
+        """Make this the problem of a request in which the refused one stands at `pointer`."""
+        self.details.errors = [Fault(pointer + fault.pointer, fault.detail) for fault in self.details.errors]
+        self.details.detail = "; ".join(f"{fault.pointer}: {fault.detail}" for fault in self.details.errors)
+        return self
+
     def encode(self) -> bytes:
         return msgspec.json.encode(self.details)
 

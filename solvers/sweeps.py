@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from hashlib import sha256
 from itertools import product
 from typing import Annotated, Any, Literal, Self
 
@@ -152,6 +153,14 @@ class Sweep:
         """The request that this point would be alone."""
         parameters = self.base.model.parameters | dict(zip(self.names, point, strict=True))
         return replace(self.base, model=replace(self.base.model, parameters=parameters))
+
+    def keyed(self) -> Iterator[tuple[str, bytes]]:
+        """The key and canonical form of each point's `request`, without normalising the model for each."""
+        plain, salt = msgspec.json.decode(solvers.canonical(self.base)), solvers.fingerprint().encode()
+        for point in self.points():
+            plain["model"]["parameters"].update(zip(self.names, point, strict=True))
+            canonical = msgspec.json.encode(plain)
+            yield sha256(salt + canonical).hexdigest(), canonical
 
     def split(self, size: int) -> list["Sweep"]:
         points = self.points()

@@ -96,7 +96,8 @@ class Runner:
         if stored:
             self._ended(stored)
         metrics.JOB_SECONDS.labels(job.work.operation, outcome.status).observe(seconds)
-        log.info("job finished", operation=job.work.operation, status=outcome.status, seconds=round(seconds, 4))
+        write = log.debug if job.parent else log.info
+        write("job finished", operation=job.work.operation, status=outcome.status, seconds=round(seconds, 4))
 
     def _release(self, run: Run) -> None:
         if self.runs.get(run.job.key) is run:

@@ -2,16 +2,14 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable
-from contextlib import suppress
-from typing import Any
 
 import msgspec
 
 from service.jobs.run import Run
-from service.pool import tasks
+from service.pool.batches import Batch, Point, points_of, solve_points, split, summarise, tabulate
 from service.pool.lanes import Outgrown
 from service.pool.process import Died
-from service.pool.tasks import Batch, Point, Signal
+from service.pool.tasks import Signal
 from service.problems import Problem, Unavailable
 from service.store import results
 from service.store.database import Database
@@ -29,10 +27,10 @@ def _weakest(validities: Iterable[str]) -> str:
 async def run_sweep(run: Run, solve: Callable[[Job], Awaitable[Outcome]], cores: int) -> Outcome:
     """Only a few batches are in the queue at a time, so that other long jobs get their turn."""
     job = run.job
-    split = await run.call(tasks.split, job.work, job.limits, cores)
-    if isinstance(split, Outcome):
-        return split
-    lane, batches = split
+    divided = await run.call(split, job.work, job.limits, cores)
+    if isinstance(divided, Outcome):
+        return divided
+    lane, batches = divided
     todo = iter(enumerate(batches))
     done: dict[int, Outcome] = {}
 
@@ -55,9 +53,7 @@ async def run_sweep(run: Run, solve: Callable[[Job], Awaitable[Outcome]], cores:
     except ExceptionGroup as failures:
         raise failures.exceptions[0] from None
     bodies = [done[index].body for index in range(len(batches))]
-    return await run.call(
-        tasks.tabulate, job.work, job.limits, bodies, _weakest(part.valid_for for part in done.values())
-    )
+    return await run.call(tabulate, job.work, job.limits, bodies, _weakest(part.valid_for for part in done.values()))
 
 
 class BatchRun:
@@ -73,7 +69,7 @@ class BatchRun:
 
     async def outcome(self) -> Outcome:
         job = self._run.job
-        self._works = await self._run.call(tasks.points_of, job.work)
+        self._works = await self._run.call(points_of, job.work)
         found = await self._database.insist(results.outcomes, [work.key for work in self._works])
         stored = {outcome.key: outcome for outcome in found if outcome.holds(job.limits)}
         saver = asyncio.create_task(self._save_meanwhile())
@@ -83,32 +79,35 @@ class BatchRun:
             saver.cancel()
         await self._save()
         refusal = self._refusals.pop() if len(self._refusals) == 1 else None
-        body = msgspec.json.encode(Batch([point.answer for point in self._points], refusal))
+        body = msgspec.json.encode(Batch([msgspec.Raw(point.answer) for point in self._points], refusal))
         return Outcome(job.key, "batch", 200, body, _weakest(point.valid_for for point in self._points))
 
     async def _solve(self, todo: list[tuple[int, str, Outcome | None]]) -> None:
-        """A point that kills its worker, or overruns, fails alone."""
-        job = self._run.job
+        """A point that kills its worker, or overruns, fails alone: after a mishap, points are told singly."""
+        job, singly = self._run.job, False
         while len(self._points) < len(todo):
+            rest = todo[len(self._points) :]
             try:
-                with suppress(Died, Outgrown):
-                    rest = todo[len(self._points) :]
-                    await self._run.once(tasks.solve_points, job.work, job.limits, rest, hear=self._hear)
-            except Problem as problem:
-                if len(self._points) < len(todo):
-                    self._hear(tasks.summarise(Outcome.failing(self._works[len(self._points)], problem)))
+                await self._run.once(solve_points, job.work, job.limits, rest, singly, hear=self._hear)
+            except Outgrown:
+                continue
+            except (Died, Problem) as mishap:
+                if not singly:
+                    singly = True
+                    self._run.forgive()
+                elif isinstance(mishap, Problem) and len(self._points) < len(todo):
+                    self._hear([summarise(Outcome.failing(self._works[len(self._points)], mishap))])
 
-    def _hear(self, note: Any) -> None:
+    def _hear(self, note: Signal | list[Point]) -> None:
         if isinstance(note, Signal):
-            self._run.hear(note)
-            return
-        outcome, note.outcome = note.outcome, None
-        if outcome:
-            self._unsaved.append((outcome, self._works[len(self._points)].request))
-        self._refusals.add(outcome.body if outcome and outcome.status == 422 else None)
-        self._points.append(note)
-        if self._run.state.attempts:
-            self._run.forgive()
+            return self._run.hear(note)
+        for point in note:
+            outcome, point.outcome = point.outcome, None
+            if outcome:
+                self._unsaved.append((outcome, self._works[len(self._points)].request))
+            self._refusals.add(outcome.body if outcome and outcome.status == 422 else None)
+            self._points.append(point)
+        self._run.forgive()
 
     async def _save(self) -> None:
         if count := len(self._unsaved):

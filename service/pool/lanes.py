@@ -16,7 +16,7 @@ from msgspec import Struct
 from service import metrics
 from service.logs import log
 from service.pool.process import Died, Solver
-from service.pool.tasks import QUICK_SECONDS, Point, Signal
+from service.pool.tasks import QUICK_SECONDS, Signal
 from service.settings import WARMABLE, Settings
 from service.work import Lane
 
@@ -141,8 +141,8 @@ class Pool:
         def on_note(note: Any) -> None:
             if note is Signal.LONG:
                 proves_long()
-            elif isinstance(note, Point) and not (seat.outgrown or deadline.expired()):
-                # The cap on time is for each point of a batch.
+            elif isinstance(note, list) and not (seat.outgrown or deadline.expired()):
+                # Some points of a batch. The cap on time is for each.
                 deadline.reschedule(loop.time() + self._settings.time_cap)
             hear(note)
 

@@ -7,8 +7,8 @@ import threading
 import traceback
 
 import service.cli
-import service.pool.child
-import service.pool.tasks  # noqa: F401
+import service.pool.batches
+import service.pool.child  # noqa: F401
 import solvers
 from solvers.kinds import KINDS, operations
 
