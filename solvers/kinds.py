@@ -1,11 +1,13 @@
 """The kinds of model that there are. A new one is a folder, and a line here."""
 
+from solvers.communities import COMMUNITIES
 from solvers.distance import DISTANCE
 from solvers.kind import Kind, Operation
 from solvers.one_sex import ONE_SEX
 from solvers.size_structured import SIZE_STRUCTURED
+from solvers.two_sex import TWO_SEX
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (ONE_SEX, SIZE_STRUCTURED)}
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (ONE_SEX, SIZE_STRUCTURED, TWO_SEX, COMMUNITIES)}
 
 
 def operations(name: str) -> list[Operation]:

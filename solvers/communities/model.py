@@ -8,7 +8,7 @@ from typing import Any
 
 from solvers.communities.spec import Communities
 from solvers.errors import ModelError, child
-from solvers.pairs.checks import check_transmission, read_max_age
+from solvers.pairs.checks import check_transmission, lived_through, read_max_age
 from solvers.pairs.model import COUPLE, PERSON, WEDDING, PairModel
 from solvers.rates import Rate, Scope
 from solvers.spec import RateSpec
@@ -54,8 +54,6 @@ def resolve(spec: Communities, horizon: float | None = None) -> PairModel:
     scope, count = Scope(spec), len(spec.names)
     time = () if horizon is None else ("t",)
     maturity_age = scope.number(spec.maturity_age, "/model/maturity_age")
-    if maturity_age < 0:
-        raise ModelError("/model/maturity_age", f"maturity_age is {maturity_age:g}. It cannot be negative.")
     max_age = read_max_age(scope, spec.max_age, maturity_age)
     if spec.transmission is None and count > 1:
         raise ModelError(
@@ -67,7 +65,7 @@ def resolve(spec: Communities, horizon: float | None = None) -> PairModel:
     def read(field: str, depth: int, variables: tuple[str, ...]) -> Any:
         def rate(entry: RateSpec, pointer: str) -> Rate:
             if field.endswith("mortality"):
-                return scope.mortality(entry, pointer, variables + time)
+                return scope.mortality(entry, pointer, variables + time, lived_through(maturity_age, max_age, horizon))
             return scope.rate(entry, pointer, variables + time)
 
         return by_community(getattr(spec, field), f"/model/{field}", count, depth, rate)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,13 @@ def read_max_age(scope: Scope, spec: Number | None, maturity_age: float) -> floa
         least = f"maturity_age, which is {maturity_age:g}" if maturity_age else "0"
         raise ModelError("/model/max_age", f"max_age is {max_age:g}. It must be above {least}.")
     return max_age
+
+
+def lived_through(maturity_age: float, max_age: float | None, horizon: float | None) -> dict[str, tuple[float, float]]:
+    """The range of each variable that a table of death rates must cover."""
+    end = math.inf if max_age is None else max_age
+    adult, married = (maturity_age, end), (0.0, end - maturity_age)
+    return {"age": (0.0, end), "male_age": adult, "female_age": adult, "duration": married, "t": (0.0, horizon or 0.0)}
 
 
 def _couples(model: PairModel, rates: Sequence[Rate], horizon: float | None) -> Points:
@@ -95,3 +103,19 @@ def check_couple_loss(model: PairModel, horizon: float | None) -> None:
                 "male_mortality + female_mortality + divorce.",
             )
         )
+
+
+def check_rates(model: PairModel, typical: float, years: float) -> None:
+    """Refuse a rate that is negative, infinite or undefined within `years` of maturity; most tries are `typical`."""
+    unit = {name: (0.5 + stride * np.arange(_SAMPLES)) % 1 for name, stride in _STRIDES.items()}
+    span = np.where(np.arange(_SAMPLES) % 4, min(typical, years), years)
+    adult = {name: span * unit[name] for name in COUPLE[:2]}
+    points = {name: model.maturity_age + value for name, value in adult.items()}
+    points |= {
+        "duration": unit["duration"] * np.minimum(*adult.values()),
+        "age": (model.maturity_age + span) * unit["t"],
+    }
+    for rate in dict.fromkeys(model.rates()):
+        if rate.variables and not 0 <= np.min(values := rate.values(**points)) <= np.max(values) < math.inf:
+            order = np.argsort(sum(points[name] for name in rate.variables))
+            rate(**{name: value[order] for name, value in points.items()})

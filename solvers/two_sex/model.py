@@ -1,7 +1,7 @@
 """From the two-sex model to the explicit form of pair models."""
 
 from solvers.errors import ModelError
-from solvers.pairs.checks import check_couple_loss, read_max_age
+from solvers.pairs.checks import check_couple_loss, lived_through, read_max_age
 from solvers.pairs.model import PERSON, WEDDING, PairModel
 from solvers.rates import Scope
 from solvers.two_sex.spec import TwoSex
@@ -18,10 +18,10 @@ def resolve(spec: TwoSex, horizon: float | None = None) -> PairModel:
     time = () if horizon is None else ("t",)
     person, couple = PERSON + time, WEDDING + time
     gamma = scope.number(marriage.gamma, "/model/marriage/gamma")
-    if gamma < 0:
-        raise ModelError("/model/marriage/gamma", f"gamma is {gamma:g}. It cannot be negative.")
-    males = scope.mortality(spec.male_mortality, "/model/male_mortality", person)
-    females = scope.mortality(spec.female_mortality, "/model/female_mortality", person)
+    max_age = read_max_age(scope, spec.max_age, 0.0)
+    ranges = lived_through(0.0, max_age, horizon)
+    males = scope.mortality(spec.male_mortality, "/model/male_mortality", person, ranges)
+    females = scope.mortality(spec.female_mortality, "/model/female_mortality", person, ranges)
     husbands, wives = males.substitute(age="male_age"), females.substitute(age="female_age")
     divorce = scope.rate(0.0 if spec.divorce is None else spec.divorce, "/model/divorce", couple)
     if spec.couple_loss is None:
@@ -32,7 +32,7 @@ def resolve(spec: TwoSex, horizon: float | None = None) -> PairModel:
         scope=scope,
         names=["all"],
         maturity_age=0.0,
-        max_age=read_max_age(scope, spec.max_age, 0.0),
+        max_age=max_age,
         gamma=gamma,
         male_mortality=[males],
         female_mortality=[females],

@@ -1,0 +1,130 @@
+"""What the growth answers of both pair models have in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from solvers.numerics.grids import Array
+from solvers.outputs import counts, finite_rate, group_edges, require_printable, round_edges
+from solvers.pairs.model import PairModel
+from solvers.pairs.separable import structure
+from solvers.pairs.separable.layout import Layout
+from solvers.pairs.separable.refinement import Refined
+from solvers.pairs.separable.solve import Outcome, Problem, sensitivities_of
+from solvers.pairs.separable.stability import is_stable
+from solvers.results import Axis, Method, Profile
+from solvers.spec import GrowthRequest, Model
+
+M = TypeVar("M", bound=Model)
+
+#: Without `max_age`, groups of a given width go on until the population has thinned out by the factor e^−this.
+_SHOWN_DEPTH = 14.0
+
+
+@dataclass(frozen=True, slots=True)
+class Described:
+    """A solution, the `fields` that every kind's has, and its `totals` for a population of 1."""
+
+    solution: Refined
+    fields: dict[str, Any]
+    totals: dict[str, Array]
+
+
+def groups_of(request: GrowthRequest, problem: Problem, growth: float, both_ages: bool) -> structure.Groups:
+    outline, start = problem.outline, problem.outline.model.maturity_age
+    end = outline.model.max_age
+    if end is None:
+        alive = np.array([c for c in outline.everyone if outline.lifespans.floor(np.array([c])) < growth])
+        end = start + outline.lifespans.reach(outline.lifespans.log_density(alive, growth, 1.0), _SHOWN_DEPTH)
+        end = float(np.ceil(end / (width := round_edges(0.0, end)[1])) * width)
+    ages = group_edges(request.profiles, "age", 0.0, end)
+    durations = group_edges(request.profiles, "duration", 0.0, end - start)
+    return structure.Groups(round_edges(0.0, end) if ages is None else ages, durations, both_ages)
+
+
+def check_size(groups: structure.Groups, count: int, solutions: int) -> None:
+    ages, durations = len(groups.ages), 0 if groups.durations is None else len(groups.durations)
+    require_printable(solutions * (6 * count * ages + count**2 * (groups.both_ages * ages**2 + durations)))
+
+
+def describe(
+    request: GrowthRequest,
+    problem: Problem,
+    outcome: Outcome,
+    resolve: Callable[[Any], PairModel],
+    both_ages: bool,
+    by_community: bool,
+) -> list[Described]:
+    groups = [groups_of(request, problem, each.root.state.growth, both_ages) for each in outcome.solutions]
+    for each in groups:
+        check_size(each, problem.outline.model.count, len(groups))
+    slopes = sensitivities_of(request.model, resolve, outcome.solutions) if request.sensitivities else []
+    described, layouts = [], list[Layout]()
+    for k, solution in enumerate(outcome.solutions):
+        coarse, fine = _structures(solution, groups[k], layouts)
+        growth = solution.root.state.growth
+        fields = {
+            "growth_rate": growth,
+            "error": solution.error,
+            "finite_rate": finite_rate(growth),
+            "stable": is_stable(solution.layout.system(0), solution.branch.root, solution.branch.freedom),
+            "profiles": _profiles(coarse, fine, groups[k], problem.outline.model.names if by_community else None),
+        }
+        if slopes:
+            fields["sensitivities"], fields["elasticities"] = slopes[k]
+        described.append(Described(solution, fields, fine))
+    return described
+
+
+def _structures(solution: Refined, groups: structure.Groups, layouts: list[Layout]) -> list[dict[str, Array]]:
+    """On the last two levels. An ageless solution is given a mesh, one of `layouts` if any suits."""
+    layout, root = solution.layout, solution.root
+    if isinstance(layout, Layout):
+        last = [(layout.system(level), solution.roots[level][0]) for level in sorted(solution.roots)[-2:]]
+        return [structure.count(system, each.state, each.births, groups) for system, each in last]
+    classes, growth = root.state.classes, root.state.growth
+    if not (suited := next((each for each in layouts if each.suits(classes, growth)), None)):
+        layouts.append(suited := Layout.fit(layout.outline, classes, [growth]))
+    systems = suited.system(2), suited.system(3)
+    return [
+        structure.count(each, structure.spread_over_ages(each, root.state), root.births, groups) for each in systems
+    ]
+
+
+def _profiles(
+    coarse: dict[str, Array], fine: dict[str, Array], groups: structure.Groups, names: list[str] | None
+) -> dict[str, Profile]:
+    ages = groups.ages.tolist()
+    person = [Axis("community", labels=names)] if names else []
+    pair = [Axis(name, labels=names) for name in ("husband", "wife")] if names else []
+
+    def profile(pick: Callable[[dict[str, Array]], Array], *axes: Axis) -> Profile:
+        values, before = pick(fine), pick(coarse)
+        error = float(np.abs(values - before).max() / (np.abs(values).max() or 1.0))
+        shape = [len(axis.labels or ()) or len(axis.edges or ()) - 1 for axis in axes]
+        return counts(values.reshape(shape), max(2 * error, 1e-13), *axes)
+
+    profiles = {}
+    for prefix, states in (("", ("single", "married")), ("single_", ("single",)), ("married_", ("married",))):
+        for sex, name in enumerate(("males", "females")):
+
+            def pick(found: dict[str, Array], sex: int = sex, states: tuple[str, ...] = states) -> Array:
+                return np.asarray(np.split(np.sum([found[state] for state in states], axis=0), 2)[sex])
+
+            profiles[prefix + name] = profile(pick, *person, Axis("age", ages))
+    if groups.both_ages:
+        profiles["couples"] = profile(
+            lambda found: found["by_ages"], *pair, Axis("male_age", ages), Axis("female_age", ages)
+        )
+    if groups.durations is not None:
+        by_duration = Axis("duration", groups.durations.tolist())
+        profiles["couples_by_duration"] = profile(lambda found: found["by_duration"], *pair, by_duration)
+    return profiles
+
+
+def method_of(problem: Problem) -> Method:
+    if not problem.outline.ageless:
+        return Method("Galerkin elements in age")
+    return Method("algebraic" if problem.layout.exact else "algebraic, with Laplace transforms over duration")

@@ -1,0 +1,81 @@
+"""Where rates break or vary quickly along one variable, and edges that resolve them."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from solvers.numerics.grids import Array, Cells, merged, subdivide
+from solvers.pairs.separable.terms import Ranges
+from solvers.rates import Rate
+from solvers.rates.survey import survey
+
+#: The order of the mesh on which solutions are looked for.
+SCOUT_ORDER = 4
+#: The share of a function that its polynomials may miss in one element of that mesh. The error in λ goes as
+#: its square. Breaks are all put on edges later, so that an element that holds some may miss more.
+MISFIT, MISFIT_AT_BREAKS = 2e-3, 3e-2
+_MOST_PIECES = 16
+_MOST_ELEMENTS = 200
+
+
+class Features:
+    """Those of some rates along each of some variables, which have the same range."""
+
+    def __init__(self, rates: Iterable[Rate], ranges: Ranges, *variables: str, typical: Ranges | None = None) -> None:
+        """The other variables are held in their `typical` ranges."""
+        rates = list(rates)
+        found = [survey(rates, name, {**(typical or ranges), name: ranges[name]}) for name in variables]
+        self.breaks = merged(*(each.breaks for each in found))
+        self.cusps = merged(*(each.cusps for each in found))
+        self.width = min(each.width for each in found)
+        self.landmarks = merged(*(each.landmarks for each in found))[:200]
+
+    def cuts(self, edges: Array, order: int) -> Array:
+        """Points between which Gauss's rule of this order misses nothing, besides `edges`."""
+        widths = np.diff(edges)
+        pieces = np.ceil(widths / (0.6 * order * self.width)).clip(1, 1e9).astype(int)
+        cuts = [self.breaks, subdivide(edges, np.minimum(pieces, _MOST_PIECES))]
+        if pieces.max() > _MOST_PIECES:
+            near = np.add.outer(self.landmarks, self.width * np.array([-30, -10, -5, -2, 0, 2, 5, 10, 30])).ravel()
+            cuts.append(near[pieces[np.searchsorted(edges[1:-1], near)] > _MOST_PIECES])
+        for cusp in self.cusps[:20]:
+            steps = widths[np.searchsorted(edges[1:-1], cusp)] * 0.25 ** np.arange(1, 2 * order + 4)
+            cuts += [cusp - steps, cusp + steps]
+        return merged(np.concatenate(cuts).clip(edges[0], edges[-1]))
+
+    def split(self, edges: Array, which: Array) -> Array:
+        """Cut these elements in two: at a break if there is one, and else at a round distance from the start."""
+        low, high = edges[:-1][which], edges[1:][which]
+        unit = 2.0 ** np.floor(np.log2((high - low) / 4))
+        middle = edges[0] + np.round(((low + high) / 2 - edges[0]) / unit) * unit
+        if len(self.breaks):
+            nearest = self.breaks[np.searchsorted((self.breaks[1:] + self.breaks[:-1]) / 2, middle)]
+            middle = np.where(np.abs(nearest - (low + high) / 2) < 0.4 * (high - low), nearest, middle)
+        return merged(edges, middle)
+
+    def resolved(self, edges: Array, sample: Callable[[Array], tuple[Array, Array, Array]]) -> Array:
+        """Split elements until polynomials fit some curves, and hazards are moderate wherever they matter.
+
+        `sample(points)` gives the curves as [curve, variant, point], the hazards as [hazard, point], and the
+        logarithm of the most that a point matters to those who have come through a hazard.
+        """
+        for _ in range(48):
+            cells = Cells(edges, self.cuts(edges, SCOUT_ORDER + 2), SCOUT_ORDER + 2)
+            curves, hazards, log_weight = sample(cells.points)
+            basis = legvander(2 * cells.through - 1, SCOUT_ORDER - 1).T
+            moments = cells.box(curves[..., None, :] * basis) * (2 * np.arange(SCOUT_ORDER) + 1)[:, None]
+            misfit = cells.integral(np.abs(curves - (moments[..., cells.cell] * basis).sum(axis=-2))).max(axis=1)
+            misfit /= (np.abs(curves) @ cells.weights).max(axis=1, keepdims=True) + 1e-300
+            broken = np.searchsorted(self.breaks, edges[1:]) > np.searchsorted(self.breaks, edges[:-1], "right")
+            poor = misfit.max(axis=0) > np.where(broken, MISFIT_AT_BREAKS, MISFIT)
+
+            lost = cells.integral(hazards)
+            before = np.hstack([np.zeros((len(lost), 1)), lost[:, :-1].cumsum(axis=1)])
+            matters = np.exp(log_weight[np.searchsorted(cells.points, edges[:-1])] - before)
+            poor |= ((matters > 1e-14) & (matters * (lost / 20) ** 4 > MISFIT)).any(axis=0)
+            poor &= cells.widths > 1e-10 * edges[1:]
+            if not poor.any() or len(edges) > _MOST_ELEMENTS:
+                break
+            edges = self.split(edges, poor)
+        return edges

@@ -1,0 +1,171 @@
+"""Looking for every solution in which a given set of classes is present."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from solvers.limits import require_affordable
+from solvers.numerics.grids import Array, merged
+from solvers.pairs.separable import enclosure
+from solvers.pairs.separable.ageless import Ageless
+from solvers.pairs.separable.equations import State, System
+from solvers.pairs.separable.families import Branch, branch_through
+from solvers.pairs.separable.layout import AgelessLayout, Layout
+from solvers.pairs.separable.mesh import Indices
+from solvers.pairs.separable.newton import Root, newton, renew
+from solvers.pairs.separable.supports import starting_shares
+
+ADVICE = "Use fewer communities, or tables with fewer groups."
+#: Solutions whose shares of births and of singles agree to this, relative to each share, are one.
+_SAME = 1e-4
+
+
+@dataclass(slots=True)
+class Findings:
+    """The solutions of one set of `classes` on level 0 of a `layout`, from so many `starts`."""
+
+    layout: Layout | AgelessLayout
+    classes: Indices
+    branches: list[Branch] = field(default_factory=list)
+    starts: int = 0
+
+    @property
+    def system(self) -> System:
+        return self.layout.system(0)
+
+    def add(self, root: Root | None) -> None:
+        if root is not None and not self._knows(root):
+            branch = branch_through(self.system, root)
+            if not self._knows(branch.root):
+                self.branches.append(branch)
+
+    def _knows(self, root: Root) -> bool:
+        return any(same(self.system, root.state, branch.root.state) for branch in self.branches)
+
+    @property
+    def all_shares_free(self) -> bool:
+        present = len(np.unique(self.classes % self.system.count))
+        return any(branch.freedom == present - 1 for branch in self.branches)
+
+
+def same(system: System, first: State, second: State) -> bool:
+    sizes = [np.append(state.values[:, 0], state.singles @ system.weights) for state in (first, second)]
+    return bool(np.abs(np.log(sizes[0] / sizes[1])).max() < _SAME)
+
+
+def _renewed(system: System, state: State, shares: Array | None, floor: float, most: int) -> State:
+    for done in range(most):
+        state, excess = renew(system, state, shares, floor)
+        if done and abs(excess) < 0.1:
+            break
+    return state
+
+
+def _look(found: Findings, first: State, budget: float) -> None:
+    """Newton's method from ever more mixes of communities, while the work allowed lasts."""
+    system, floor = found.system, found.system.floor(found.classes)
+    goal, price = 1e-8 if isinstance(system, Ageless) else 1e-5, 12 * system.cost(found.classes).work
+    starts = starting_shares(found.classes, system.count)
+    for shares in starts[: max(1, int(budget / price))]:
+        found.starts += 1
+        state = _renewed(system, first, shares, floor, 6)
+        root = newton(system, state, goal)
+        if root is None and (shares.max() > 0.9 or found.starts == 1):
+            # The others may be too few for Newton's method to find; a few generations bring them to their size.
+            if shares.max() > 0.9:
+                state = _renewed(system, state, np.where(shares > 0.9, 1.0, 1e-40), floor, 3)
+            for _ in range(6):
+                state = renew(system, state, None, floor)[0]
+            root = newton(system, state, goal) if state.values[:, 0].min() > 1e-30 * state.values[:, 0].max() else None
+        found.add(root)
+        if found.all_shares_free:
+            break
+
+
+def search_ageless(layout: AgelessLayout, classes: Indices, budget: float) -> Findings:
+    system, found = layout.system(0), Findings(layout, classes)
+    floor = system.floor(classes)
+    state = State(classes, np.ones((len(classes), 2)), max(0.0, floor + 0.1 * system.most_births))
+    even = starting_shares(classes, system.count)[0]
+    _look(found, _renewed(system, system.normalised(state), even, floor, 8), budget)
+    return found
+
+
+def complete(found: Findings, others: list[Findings]) -> bool:
+    """For one or two communities with ageless rates: add the solutions that were missed, and say if that is all."""
+    system = found.system
+    assert isinstance(system, Ageless)
+    low, high = enclosure.enclose(system, found.classes)
+    centres, tried = (low + high) / 2, np.zeros(len(low), bool)
+    for _ in range(13):
+        roots = [root for each in (found, *others) for one in each.branches for root in (one.root, *one.members)]
+        points = np.array([enclosure.point_of(system, root.state) for root in roots]).reshape(-1, 3)
+        distance = np.abs(centres[:, None, :3] - points).max(axis=2).min(axis=1, initial=np.inf)
+        size = (high - low)[:, :3].max(axis=1)
+        untried = ~tried & (distance > 4 * size)
+        if not untried.any() or any(branch.freedom for branch in found.branches):
+            break
+        box = np.argmax(distance * untried if len(points) else untried)
+        tried |= np.abs(centres - centres[box])[:, :3].max(axis=1) < 4 * size
+        found.starts += 1
+        found.add(newton(system, enclosure.state_at(system, found.classes, centres[box]), 1e-8, steps=60))
+    return bool((distance < (0.25 if any(branch.freedom for branch in found.branches) else 5e-3)).all())
+
+
+def search_aged(layouts: list[Layout], classes: Indices, budget: float) -> Findings:
+    """`layouts` are those made so far, the latest last. One is used again if it suits, and new ones are added."""
+    layout, state = _first_state(layouts, classes)
+    found = Findings(layout, classes)
+    _look(found, state, budget)
+    more, caution = np.empty(0), 8.0
+    for _ in range(8):
+        states = [branch.root.state for branch in found.branches]
+        lacking = [layout.lacks(state) for state in states]
+        growths = [root.state.growth for branch in found.branches for root in (branch.root, *branch.members)]
+        fits = not any(len(ages) or outlive for ages, outlive in lacking)
+        if fits and all(layout.suits(classes, growth) for growth in growths):
+            break
+        more = merged(more, *(ages for ages, _ in lacking))
+        caution *= 4 if any(outlive for _, outlive in lacking) else 1
+        mesh, layout = (
+            layout.system(0).mesh,
+            _affordable(Layout.fit(layout.outline, classes, growths, more, caution), classes),
+        )
+        layouts.append(layout)
+        found = replace(found, layout=layout, branches=[])
+        for state in states:
+            found.add(newton(layout.system(0), layout.system(0).adopted(state, mesh), 1e-5))
+        if len(found.branches) < len(states):
+            _look(found, layout.system(0).adopted(states[0], mesh), budget)
+    return found
+
+
+def _affordable(layout: Layout, classes: Indices) -> Layout:
+    require_affordable(layout.cost(1, classes), "/model", ADVICE)
+    return layout
+
+
+def _first_state(layouts: list[Layout], classes: Indices) -> tuple[Layout, State]:
+    """A population of even shares that about replaces itself, and a layout that suits its growth rate."""
+    layout = layouts[-1]
+    outline, system = layout.outline, layout.system(0)
+    floor, even = system.floor(classes), starting_shares(classes, system.count)[0]
+    growth = outline.guess
+    shape = np.exp(np.interp(system.years, outline.lifespans.years, outline.lifespans.log_density(classes, growth)))
+    state = State(classes, np.tile(np.append(1.0, shape), (len(classes), 1)), growth)
+    for _ in range(16):
+        if not layout.suits(classes, state.growth):
+            suited = next((each for each in layouts if each.suits(classes, state.growth)), None)
+            if suited is None:
+                layouts.append(suited := _affordable(Layout.fit(outline, classes, [state.growth]), classes))
+            layout, state = suited, suited.system(0).adopted(state, layout.system(0).mesh)
+        # A mesh tells little of growth rates far below those that it was made for.
+        lowest = max(
+            floor + 0.05 * (state.growth - floor) if floor > -np.inf else floor, state.growth - 40 / layout.years
+        )
+        system, before = layout.system(0), state.growth
+        state = _renewed(system, system.normalised(state), even, lowest, 6)
+        settled = state.growth > lowest + 0.2 * (before - lowest)
+        if (settled and layout.suits(classes, state.growth)) or state.growth - floor < -1e-4 * floor < np.inf:
+            break
+    return layout, state
