@@ -1,0 +1,122 @@
+"""The coarsest step of a run, and what its error will look like.
+
+If every break and every time asked for falls on a grid, the error has an expansion in powers of the
+step. If not, the averages of `grid` still make the erratic part of the error one of third order.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.child_care.forms import curved_order
+from solvers.child_care.grid import Cuts, graded
+from solvers.child_care.model import Life
+from solvers.child_care.start import Start
+from solvers.numerics.grids import common_step, merged
+from solvers.rates import Survey, survey
+
+Array = NDArray[np.float64]
+
+#: Odd powers come from the nodes at which a rate jumps, such as T₁.
+_POWERS = (2.0, 3.0, 4.0, 5.0, 6.0, 7.0)
+
+
+class Steps(NamedTuple):
+    """`care` steps make up T. They are `fineness` times shorter than the rates' pace asks."""
+
+    care: int
+    powers: tuple[float, ...]
+    rough: float | None
+    fineness: float
+
+
+class Layout:
+    """What the rates and the initial data ask of a grid.
+
+    `time_breaks` are the vital rates' breaks in t. The totals have kinks at the times `kinks`.
+    """
+
+    def __init__(self, life: Life, start: Start) -> None:
+        self.life, self.start = life, start
+        care, ranges = life.care_period, life.ranges(life.care_period, life.max_age)
+        singles = life.single_features(life.max_age), start.single_features
+        caring = life.birth_features, life.carer_features, start.birth_features
+        litters = life.litter_features, start.litter_features
+        self.in_time = survey(life.vital_rates, "t", ranges)
+        self.crowding_in_time = survey(life.crowding, "t", {"t": ranges["t"], "N": (0.0, 100.0)})
+        self.surveys = (*singles, *caring, *litters, self.in_time)
+        self.ends = np.array([care, life.maturity_age, life.last_birth, life.max_age])
+        self.cuts = Cuts(
+            merged(*(graded(each, care, life.max_age) for each in singles), apart=0.0),
+            merged(self.ends, *(graded(each, life.maturity_age, life.last_care) for each in caring), apart=0.0),
+            merged(*(graded(each, 0.0, care) for each in litters), apart=0.0),
+        )
+        self.time_breaks = graded(self.in_time, 0.0, life.horizon) if life.changes else np.empty(0)
+        weanings = care - np.append(0.0, start.litter_features.jumps)
+        leavers = life.max_age - merged([care], start.single_features.jumps)
+        self.kinks = merged(weanings, leavers, life.max_age - care + weanings, self.in_time.jumps)
+
+    def steps(self, times: Array, tolerance: float, cap: float | None) -> Steps:
+        """Of the grids that hold all breaks, the jumps alone or none, the one that promises to be cheapest.
+
+        `cap` is the order of an erratic error from elsewhere.
+        """
+        care, width = self.life.care_period, min(each.width for each in self.surveys)
+        natural = self._natural_step()
+        largest = min(natural, max(2 * width, natural / 8))
+        caps = [cap, self._erratic_order(), 2.0 if 2 * width < largest else None]
+        cusps = sorted({power + 3 for each in self.surveys for power in each.cusp_powers if power < 2})
+        caps += [max(cusps[0], 1.0)] if cusps and cusps[0] <= 3 else []
+        cap = min((order for order in caps if order), default=None)
+        offsets = [
+            line.offset / line.slopes["age"] for each in self.surveys for line in each.lines if "age" in line.slopes
+        ]
+        jumps = np.concatenate([self.ends, offsets, *(each.jumps for each in self.surveys)])
+        everything = np.concatenate([jumps, times, *(each.breaks for each in self.surveys)])
+
+        def rough(step: float, order: float) -> tuple[float, Steps]:
+            finest = min(step / 8, largest * (300 * tolerance) ** (1 / order))
+            return finest, Steps(round(care / step), _POWERS, min(order, cap or order), largest / step)
+
+        choices = [rough(care / math.ceil(care / largest / 2 - 1e-9), 2.0 if self._off_grid_is_rougher() else 3.0)]
+        if step := common_step(jumps, 2 * largest, largest / 16):
+            choices.append(rough(step, min([4.0, *cusps])))
+        if not cap and (step := common_step(everything, largest, largest / 32)):
+            finest = min(step / 3, largest * (100 * tolerance) ** (1 / 8) / 2)
+            choices.append((finest, Steps(round(care / step), tuple(sorted({*_POWERS, *cusps})), None, largest / step)))
+        return max(choices[::-1], key=lambda choice: choice[0])[1]
+
+    def _natural_step(self) -> float:
+        """A step that is short beside the periods of life and the times in which the rates act."""
+        life = self.life
+        span = life.last_birth - life.maturity_age
+        at = {"age": life.maturity_age + span * np.linspace(0.01, 0.99, 24), "litter_age": life.care_period / 2}
+        at["t"] = np.array([[0.01], [0.37], [0.99]]) * life.horizon
+        rates = np.nan_to_num(sum((rate.values(**at) for rate in life.vital_rates), np.zeros((3, 24))), posinf=0.0)
+        step = min(life.care_period, life.maturity_age / 6, max(span / 6, life.care_period / 16))
+        return min(step, max(1 / (np.median(rates) + 1e-300), step / 16))
+
+    def _off_grid_is_rougher(self) -> bool:
+        life = self.life
+        return bool(len(self.in_time.jumps)) or life.max_age <= life.last_birth_age + life.care_period * (1 + 1e-9)
+
+    def _erratic_order(self) -> float | None:
+        """The order of the error from breaks that no grid holds."""
+        life, start = self.life, self.start
+        orders = []
+        if self.in_time.oblique or self.in_time.oblique_kinks:
+            orders.append(1.0 if self.in_time.oblique else 2.0)
+        for found, rates in ((life.litter_features, life.carer_rates), (start.litter_features, start.carers)):
+            if found.oblique or found.oblique_kinks:
+                orders.append(curved_order(rates) or 3.0)
+        return min(orders, default=None)
+
+
+def time_marks(found: Survey, horizon: float) -> Array:
+    """Times at which steps must end for a rate to be smooth within them."""
+    marks = graded(found, 0.0, horizon)
+    if found.width < horizon:
+        marks = merged(marks, np.linspace(0.0, horizon, int(min(horizon / found.width, 20_000)) + 1))
+    return marks
