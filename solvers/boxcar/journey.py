@@ -31,7 +31,7 @@ _FIRST_TOLERANCE, _LAST_TOLERANCE = 1e-3, 1e-10
 class Snapshot(NamedTuple):
     """A train at one time. `others` are further measures, by which a profile may be asked for."""
 
-    totals: dict[str, float]
+    totals: dict[str, float | None]
     cohorts: dict[str, Cohorts]
     others: dict[str, Cohorts]
 
@@ -128,16 +128,17 @@ def _reference(plan: Plan, default: Default) -> SimulateResult:
             raise ModelError("/method", f"{detail} Ask for earlier times.", "accuracy") from None
 
 
-def _gap(totals: dict[str, Array], reference: SimulateResult) -> float:
-    """The largest difference from the reference, relative to the smaller of the two where it is not all but zero."""
-    exact = {name: np.array(reference.totals[name], dtype=float) for name in totals}
-    scales = relative({name: np.nan_to_num(values) for name, values in exact.items()})
-    return max(float(np.max(np.nan_to_num(np.abs(totals[name] - exact[name]) / scales[name]))) for name in totals)
+def _gap(totals: dict[str, list[float | None]], reference: SimulateResult) -> float:
+    """The largest difference from the reference, relative to it. Where it has nobody left, survivors are all error."""
+    own, exact = (np.array([each[name] for name in totals], dtype=float) for each in (totals, reference.totals))
+    sizes = np.nan_to_num(np.where(np.nan_to_num(exact).any(axis=0), exact, own))
+    scales = np.array(list(relative(dict(zip(totals, sizes, strict=True))).values()))
+    return float(np.nan_to_num(np.abs(own - exact) / scales, posinf=1e300).max())
 
 
 def _answer(snapshots: list[Snapshot], step: float, reference: SimulateResult, default: Default) -> SimulateResult:
-    totals = {name: np.array([each.totals[name] for each in snapshots]) for name in reference.totals}
-    if not all(np.isfinite(values).all() for values in totals.values()):
+    totals = {name: [each.totals[name] for each in snapshots] for name in reference.totals}
+    if not all(math.isfinite(value or 0.0) for values in totals.values() for value in values):
         raise overflow()
     gap = _gap(totals, reference)
     while reference.error > max(gap / 4, _LAST_TOLERANCE):
@@ -153,7 +154,7 @@ def _answer(snapshots: list[Snapshot], step: float, reference: SimulateResult, d
     return SimulateResult(
         kind=reference.kind,
         times=reference.times,
-        totals=dict(totals),
+        totals=totals,
         error=(gap + reference.error) / (1 - reference.error),
         profiles={name: _profile(name, snapshots, like) for name, like in reference.profiles.items()},
         cohorts={name: [each.cohorts[name] for each in snapshots] for name in snapshots[0].cohorts},

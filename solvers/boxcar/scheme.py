@@ -112,5 +112,5 @@ class _Train:
         points, masses = self.cohorts[0, ::-1].copy(), out[3, :count][::-1]
         points[0] = course.start + (points[0] / masses[0] if masses[0] else 0.0)
         total = masses.sum()
-        totals = {"population": total, "births": births, "mean": points @ (masses / total) if total else 0.0}
+        totals = {"population": total, "births": births, "mean": points @ (masses / total) if total else None}
         return Snapshot(totals, {"population": occupied(points, masses)}, {})
