@@ -38,11 +38,12 @@ def figure(title: str, panels: Sequence[Panel], results: Labelled) -> Picture:
     """The picture of `panels` from `results`. Without panels, each result shows what it has."""
     if panels:
         return Picture(title, [chart for panel in panels for chart in _charts(panel, results)])
-    share = max(1, _MOST_PANELS // len(results))
+    pictures = [plots.picture(result).charts for _, result in results]
+    share = max(1, min(_MOST_PANELS // len(results), *map(len, pictures)))
     charts = [
-        replace(chart, title=f"{label}: {chart.title}") if len(results) > 1 else chart
-        for label, result in results
-        for chart in plots.picture(result).charts[:share]
+        replace(chart, title=f"{label}: {chart.title[:1].lower()}{chart.title[1:]}") if len(results) > 1 else chart
+        for (label, _), shown in zip(results, pictures, strict=True)
+        for chart in shown[:share]
     ]
     return Picture(title, charts[:_MOST_PANELS])
 

@@ -61,7 +61,7 @@ def _structure_in_brief(profiles: Mapping[str, Cube]) -> list[Chart]:
     wings = structure.pyramid_names(profiles)
     charts: list[Chart] = [structure.pyramid(profiles)] if wings else []
     for name, cube in profiles.items():
-        if name.removeprefix("single_") not in wings and name not in wings:
+        if name.removeprefix("single_").removeprefix("married_") not in wings and name not in wings:
             charts += structure.profile_charts(cube, most=1)
     return charts
 
@@ -95,7 +95,7 @@ def _head_counts(totals: Mapping[str, Cube]) -> list[Chart]:
     parts = [(spoken(cube.name), cube) for cube in counts if not cube.labelled]
     if len(parts) == 1:
         # A lone total has room beside it for its breakdown.
-        for cube in [cube for cube in counts if len(cube.labelled) == 1][:1]:
+        for cube in [cube for cube in counts if len(cube.labelled) == 1 and len(cube[cube.labelled[0]]) > 1][:1]:
             parts += [(part.cuts[-1], part) for part in cube.slices(cube.labelled, structure.MOST_CURVES - 1)]
     curves = [structure.curve(cube, label, n) for n, (label, cube) in enumerate(parts)]
     title = titled(f"{parts[0][0]} in time") if len(parts) == 1 else "Totals in time"

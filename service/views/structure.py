@@ -13,10 +13,17 @@ MOST_TIMES = 6
 MOST_CURVES = 12
 MOST_PANELS = 4
 MOST_BARS = 30
+_VISIBLE_ERROR = 0.02
 
 
 def titled(subject: str, cuts: Sequence[str] = ()) -> str:
     return ", ".join([subject if subject.startswith("λ") else subject[:1].upper() + subject[1:], *cuts])
+
+
+def caution(*cubes: Cube) -> str:
+    """Words for a title, if an error is large enough to see. A tolerance does not bind the profiles."""
+    error = max(cube.error or 0 for cube in cubes)
+    return f" (error up to {100 * error:.0f} %)" if error > _VISIBLE_ERROR else ""
 
 
 def quantity(cube: Cube) -> str:
@@ -54,22 +61,28 @@ def over(cube: Cube, x: str, title: str) -> Curves:
 def profile_charts(cube: Cube, most: int = MOST_PANELS) -> list[Chart]:
     """Maps of a profile with two continuous axes, curves of one with one, and else bars; at most `most` of them."""
     cube = cube.total([axis for axis in cube.continuous if len(cube[axis]) == 1 and len(cube.continuous) > 1])
+    if cube.continuous:
+        cube = replace(cube.total([axis for axis in cube.labelled if len(cube[axis]) == 1]), cuts=cube.cuts)
     if "t" in cube.names and (len(cube["t"]) == 1 or len(cube.continuous) > 1):
         cube = cube.latest()
     cube = cube.total(cube.continuous[2:])
     axes = cube.continuous
-    subject = f"{spoken(cube.name)} by {' and '.join(map(spoken, axes))}" if axes else spoken(cube.name)
+    name = spoken(cube.name).partition(" by ")[0]
+    subject = f"{name} by {' and '.join(map(spoken, axes))}" if axes else name
     if not axes:
         return [over(cube, "t", titled(subject, cube.cuts)) if "t" in cube.names else bars(cube)]
     panels = math.prod(len(cube[axis]) for axis in cube.labelled)
     if len(axes) == 2:
         parts = (cube if panels <= most else cube.total(cube.labelled)).density()
-        subject = spoken(cube.name) + (" by both ages" if axes == ["male_age", "female_age"] else "")
-        return [surface(p, axes[0], axes[1], titled(subject, p.cuts)) for p in parts.slices(parts.labelled, most)]
+        subject = name + (" by both ages" if axes == ["male_age", "female_age"] else "")
+        return [
+            surface(p, axes[0], axes[1], titled(subject, p.cuts) + caution(p))
+            for p in parts.slices(parts.labelled, most)
+        ]
     if panels > most:
         cube = cube.latest()
     facets = cube.labelled if "t" in cube.names else []
-    return [over(part, axes[0], titled(subject, part.cuts)) for part in cube.density().slices(facets, most)]
+    return [over(p, axes[0], titled(subject, p.cuts) + caution(p)) for p in cube.density().slices(facets, most)]
 
 
 def bars(cube: Cube) -> Bars:
@@ -107,7 +120,7 @@ def pyramid(cubes: Mapping[str, Cube]) -> Pyramid:
             earliest = by_age.take("t", int(np.argmin(by_age["t"].points)))
             outline, outline_label = earliest.values, earliest.cuts[-1]
         wings.append(Wing(spoken(name), layers, outline))
-    title = titled("age pyramid", now.cuts)
+    title = titled("age pyramid", now.cuts) + caution(*(cubes[name] for name in pyramid_names(cubes)))
     return Pyramid(title, _edges(now["age"]), wings, outline_label, x_label="per unit of age", y_label="age")
 
 
