@@ -56,29 +56,32 @@ class Ageless(System):
         born = self._multiple[2:] * (self._rates.max(axis=1) > 0)[self._row[2:]]
         self.bears = (born > 0) & (self.marriage > 0) & (self.maturing > 1e-200)[:, None, None]
 
-    def transforms(self, z: Array | complex, slope: bool = False) -> Array:
-        """What one wedding brings, as [..., flow, i, j], or the derivative of that with respect to z."""
+    def transforms(self, z: Array | complex) -> Array:
+        """What one wedding brings, and the derivative of that with respect to z, as [2, ..., flow, i, j]."""
         at = np.asarray(z)[..., None]
         if self.lags is None:
-            rows = self._rates[:, 0] / (at + self._hazards[:, 0]) / (-(at + self._hazards[:, 0]) if slope else 1.0)
+            lasts = 1 / (at + self._hazards[:, 0])
+            lasts[~np.isfinite(lasts)] = 1e150
+            rows = self._rates[:, 0] * np.array([lasts, -lasts * lasts])
         else:
             exponent = -self._hazards - at[..., None] * self.lags.nodes
-            exponent.real.clip(max=300.0, out=exponent.real)
-            rows = (self._rates * np.exp(exponent)) @ (self.lags.weights * (-self.lags.nodes if slope else 1.0))
-        return np.asarray(np.where(self.marriage > 0, self._multiple * np.nan_to_num(rows)[..., self._row], 0.0))
+            exponent.real.clip(-700.0, 300.0, out=exponent.real)
+            brought = self._rates * np.exp(exponent)
+            rows = np.array([brought @ self.lags.weights, brought @ (-self.lags.weights * self.lags.nodes)])
+        return np.asarray(self._multiple * rows[..., self._row])
 
     def flows(self, state: State, z: complex, crossed: bool = True) -> Flows:
         count, classes = self.count, state.classes
         singles = np.zeros(2 * count)
         singles[classes] = state.singles[:, 0]
         men, women = singles[:count], singles[count:]
-        brought = self.transforms(z) * self.marriage
+        brought, slopes = self.transforms(z) * self.marriage
         of_men, of_women = self.marriage - brought[0], self.marriage - brought[1]
         other = np.zeros((2 * count, 2 * count), brought.dtype)
         other[:count, count:], other[count:, :count] = of_men * men[:, None], (of_women * women).T
         own = np.concatenate([of_men @ women, men @ of_women])
         births = np.hstack([brought[2:] @ women, men @ brought[2:]])
-        slopes = self.transforms(z, slope=True) * (self.marriage * np.outer(men, women))
+        slopes *= men[:, None] * women
         by_growth = np.column_stack([slopes[2:].sum(axis=(1, 2)), -np.append(slopes[0].sum(1), slopes[1].sum(0))])
         other = other[classes][:, None, classes, None]
         return Flows(own[classes, None, None], other, births[:, classes, None], by_growth[classes])

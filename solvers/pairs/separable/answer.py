@@ -87,7 +87,7 @@ def _structures(solution: Refined, groups: structure.Groups, layouts: list[Layou
     classes, growth = root.state.classes, root.state.growth
     if not (suited := next((each for each in layouts if each.suits(classes, growth)), None)):
         layouts.append(suited := Layout.fit(layout.outline, classes, [growth]))
-    systems = suited.system(2), suited.system(3)
+    systems = suited.system(3), suited.system(4)
     return [
         structure.count(each, structure.spread_over_ages(each, root.state), root.births, groups) for each in systems
     ]

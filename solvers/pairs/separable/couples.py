@@ -9,123 +9,131 @@ from solvers.numerics.grids import Array
 from solvers.pairs.model import WEDDING
 from solvers.pairs.separable import kernels
 from solvers.pairs.separable.grid import Grid
+from solvers.pairs.separable.mesh import Indices
 from solvers.pairs.separable.outline import Band
 from solvers.pairs.separable.terms import ONE, Term, total
 from solvers.rates import Rate
 
 
 class _Product(NamedTuple):
-    """A rate that is `lag`·`ages[0]`·`ages[1]`·`mixed`; None stands for 1.
+    """A rate that is `lag`·`ages[0]`·`ages[1]`, and the weddings that it applies to.
 
-    `ages` are by lag and present age, and `mixed` is by lag and both ages at the wedding.
+    `ages` are by lag and present age; None stands for 1. `weddings` is the marriage rate by lag and both ages,
+    times whatever of the rate and of survival mixes these variables. An axis of lags may have length 1.
     """
 
     lag: Array
     ages: tuple[Array | None, Array | None]
-    mixed: Array | None
+    weddings: Array
 
 
-class _Count(NamedTuple):
-    """A weighted count of spouses, in the terms of `kernels.add_spouses`."""
+class Count(NamedTuple):
+    """A count of the spouses of one sex, with a `weight` by lag and present age.
+
+    `met` is the weight by lag and the partner's age at the wedding, which is the last axis of `weddings`.
+    """
 
     weight: Array
-    partner_weight: Array
-    lasting: Array
+    met: Array
+    weddings: Array
 
 
-class _Sum(NamedTuple):
-    """A sum over couples, which is men[lag, x]·women[lag, y]·mixed[lag, x, y] for a wedding at the ages x and y."""
+class Sum(NamedTuple):
+    """A sum over couples: men[lag, x]·women[lag, y]·weddings[lag, x, y] for a man and a woman aged x and y."""
 
     men: Array
     women: Array
-    mixed: Array | None
+    weddings: Array
+
+    def gradients(self, men: Array, women: Array) -> tuple[Array, Array]:
+        """The derivatives with respect to the single men and the single women, by lag and age."""
+        by_men = self.men * _over_partners(self.weddings, self.women * women)
+        return by_men, self.women * _over_partners(self.weddings.mT, self.men * men)
+
+
+def _over_partners(weddings: Array, partners: Array) -> Array:
+    return partners @ weddings[0].T if len(weddings) == 1 else (weddings @ partners[..., None])[..., 0]
 
 
 class Couples:
-    """Those of one band. Loss in one variable alone goes into a spouse's shift, or into `kept`; the rest is `mixed`."""
+    """Those of one band. Loss in one variable alone goes into a spouse's shift or into `kept`."""
 
     def __init__(self, grid: Grid, band: Band) -> None:
-        self.grid, self.band = grid, band
-        marriage = grid.marriage(band.marriage)
-        self.marriage = marriage, np.ascontiguousarray(marriage.T)
-        self.spans = [_spans(each) for each in self.marriage]
+        self.grid, self.marriage = grid, grid.marriage(band.marriage)
+        self.spans = [_spans(each, grid.mesh.order) for each in (self.marriage, self.marriage.T)]
         apart: dict[str, list[Rate]] = {name: [] for name in Term._fields}
         for rate in band.losses:
             for part in grid.summands(rate):
                 apart["mixed" if len(part.variables) > 1 else next(iter(part.variables), "duration")].append(part)
         self.shifts = [grid.shift(name, *apart[name]) for name in WEDDING]
-        self.kept = np.exp(-grid.lags.integral(grid.by_lag(total(apart["duration"]))))[:, None]
-        self.mixed = grid.lasting(*apart["mixed"]) if apart["mixed"] else None
+        self.kept = grid.kept(*apart["duration"])
+        self.weddings = self.marriage * grid.lasting(*apart["mixed"])
         self.returns = [self._counts(sex, band.returning[sex], widowed=True) for sex in (0, 1)]
-        self.children = [(shares, each) for rate, shares in band.children for each in self._sums(rate)]
+        self.children = [(shares, each) for rate, shares in band.children for each in self.sums(rate)]
 
     def _products(self, rate: Rate) -> list[_Product]:
         found = []
         for term in self.grid.terms(rate):
-            lag, mixed = self.kept * self.grid.by_lag(term.duration)[:, None], self.mixed
+            lag, weddings = self.kept * self.grid.by_lag(term.duration)[:, None], self.weddings
             if term.mixed.variables and self.grid.breaks_with_age(term.mixed):
-                found += [_Product(lag, ages, mixed) for ages in self.grid.factors(term._replace(duration=ONE))]
+                found += [_Product(lag, ages, weddings) for ages in self.grid.factors(term._replace(duration=ONE))]
                 continue
             if term.mixed.variables:
-                mixed = self.grid.along_marriages(term.mixed) * (1.0 if mixed is None else mixed)
+                weddings = weddings * self.grid.along_marriages(term.mixed)
             men, women = (self.grid.by_age(factor)[None] if factor.variables else None for factor in term[:2])
-            found.append(_Product(lag, (men, women), mixed))
+            found.append(_Product(lag, (men, women), weddings))
         return found
 
     def _met(self, sex: int, product: _Product) -> Array:
         values = product.ages[sex]
         return self.shifts[sex].alive if values is None else self.shifts[sex].meeting(values)
 
-    def _counts(self, sex: int, rates: list[Rate], widowed: bool = False) -> list[_Count]:
+    def _counts(self, sex: int, rates: list[Rate], widowed: bool = False) -> list[Count]:
+        """With `widowed`, those whose partners reach the end of life are counted too."""
         plain = self.kept * self.shifts[1 - sex].expiring * widowed
         ones, counts = np.ones((1, self.grid.mesh.size)), []
         for product in (product for rate in rates for product in self._products(rate)):
-            weight, partner_weight = product.ages[sex], product.lag * self._met(1 - sex, product)
-            if weight is None and product.mixed is self.mixed:
-                plain = plain + partner_weight
+            weight, met = product.ages[sex], product.lag * self._met(1 - sex, product)
+            if weight is None and product.weddings is self.weddings:
+                plain = plain + met
             else:
-                weight = ones if weight is None else np.ascontiguousarray(weight)
-                counts.append(_Count(weight, partner_weight, self.grid.turned(product.mixed, sex)))
-        return [_Count(ones, plain, self.grid.turned(self.mixed, sex)), *counts]
+                counts.append(Count(ones if weight is None else np.ascontiguousarray(weight), met, product.weddings))
+        counts.append(Count(ones, plain, self.weddings))
+        return [count._replace(weddings=count.weddings.mT) for count in counts] if sex else counts
 
-    def _sums(self, rate: Rate) -> list[_Sum]:
-        return [_Sum(each.lag * self._met(0, each), self._met(1, each), each.mixed) for each in self._products(rate)]
-
-    def add_spouses(self, sex: int, counts: list[_Count], discount: Array, singles: list[Array], *into: Array) -> None:
-        shift = self.shifts[sex]
-        for weight, partner_weight, lasting in counts:
-            kernels.add_spouses(
-                *(shift.places, shift.blocks, self.grid.lags.nodes, discount, weight, partner_weight),
-                *(self.marriage[sex], self.spans[sex], lasting, singles[sex], singles[1 - sex], *into),
-            )
-
-    def gradients(self, each: _Sum, men: Array, women: Array) -> tuple[Array, Array]:
-        """The derivatives of a sum with respect to the single men and the single women, by lag and age."""
-        husbands, wives = each.men * men, each.women * women
-        if each.mixed is None:
-            return each.men * (wives @ self.marriage[1]), each.women * (husbands @ self.marriage[0])
-        weddings = each.mixed * self.marriage[0]
-        return each.men * (weddings @ wives[..., None])[..., 0], each.women * (husbands[:, None] @ weddings)[:, 0]
+    def sums(self, rate: Rate) -> list[Sum]:
+        return [Sum(each.lag * self._met(0, each), self._met(1, each), each.weddings) for each in self._products(rate)]
 
     @cached_property
-    def spouses(self) -> list[list[_Count]]:
+    def spouses(self) -> list[list[Count]]:
         return [self._counts(sex, [ONE]) for sex in (0, 1)]
 
-    def by_lag(self, men: Array, women: Array) -> Array:
-        """The couples left at each lag, undiscounted."""
-        return np.asarray(self.gradients(self._sums(ONE)[0], men, women)[0] @ men)
+    @staticmethod
+    def odds(count: Count, partners: Array) -> Array:
+        """What one single adds to a count, by lag and age at the wedding, but for the single's own survival."""
+        return _over_partners(count.weddings, count.met * partners)
+
+    def add_own(self, sex: int, count: Count, odds: Array, into: Array) -> None:
+        """Add the derivative of a count by present age with respect to the singles of its own sex."""
+        kernels.add_own(self.shifts[sex].places, self.shifts[sex].blocks, count.weight, odds, into)
+
+    def add_other(self, sex: int, count: Count, weddings: Array, discount: Array, into: Array) -> None:
+        """Add that with respect to the other sex; `weddings` are the count's times the singles of its own."""
+        shift, met = self.shifts[sex], count.met * discount[:, None]
+        kernels.add_other(shift.places, shift.blocks, count.weight, weddings, self.spans[sex], met, into)
 
     def by_ages(self, discount: Array, men: Array, women: Array) -> Array:
         """The couples of every duration at each two nodes, times the nodes' weights."""
-        couples, (husbands, wives) = np.zeros(self.marriage[0].shape), self.shifts
-        weddings, lasting = self.marriage[0] * np.outer(men, women), self.grid.turned(self.mixed, 0)
-        discount = discount * self.kept[:, 0]
-        kernels.add_couples(husbands.places, husbands.blocks, wives.blocks, discount, weddings, lasting, couples)
+        couples, (husbands, wives) = np.zeros(self.marriage.shape), self.shifts
+        weddings = np.multiply(self.weddings, np.outer(men, women), order="C")
+        kernels.add_couples(
+            husbands.places, husbands.blocks, wives.blocks, discount * self.kept[:, 0], weddings, couples
+        )
         return couples.T
 
 
-def _spans(marriage: Array) -> Array:
-    """For each row, the first column that is not 0 and the one after the last."""
-    some = marriage != 0
+def _spans(marriage: Array, order: int) -> Indices:
+    """For the rows of each element, the first column that is not 0 and the one after the last."""
+    some = (marriage != 0).reshape(-1, order, len(marriage)).any(axis=1)
     ends = np.stack([some.argmax(axis=1), some.shape[1] - some[:, ::-1].argmax(axis=1)], axis=1)
     return np.ascontiguousarray(ends * some.any(axis=1)[:, None])

@@ -17,7 +17,7 @@ from solvers.pairs.separable.equations import State
 from solvers.pairs.separable.mesh import Indices
 
 _CORNERS = np.array(list(product((0, 1), repeat=4)))
-_HALVINGS = 16
+_HALVINGS = 14
 _MOST_BOXES = 600
 _ROUNDING = 1e-13
 
@@ -58,7 +58,7 @@ def _may_hold_solution(system: Ageless, classes: Indices, low: Array, high: Arra
 
     # What a wedding gives back to each class: spouses who are single again, and children who have grown up.
     rates = np.stack([low[:, 3], high[:, 3], (low[:, 3] + high[:, 3]) / 2], axis=1)
-    brought = np.where(marriage[:count, :count] > 0, system.transforms(rates), 0.0)
+    brought = np.where(marriage[:count, :count] > 0, system.transforms(rates)[0], 0.0)
     grown = np.exp(np.minimum(-rates * system.maturity_age, 300.0))[..., None] * system.maturing * present
     gains = np.zeros((len(low), 3, 4, 2, 2))
     gains[:, :, places, :count, :count] = brought[:, :, 2:] * grown[..., None, None]
@@ -86,11 +86,14 @@ def _may_hold_solution(system: Ageless, classes: Indices, low: Array, high: Arra
     # Where gains fall with λ, a class that gains too much at the box's highest λ does so throughout it.
     rounding = _ROUNDING * np.abs(lost).reshape(-1, 16, 4).max(axis=1)
     too_low = (values[:, 1::2].max(axis=1) < -rounding).any(axis=1) & system.returns_positive
+    kept = ((values.min(axis=1) <= slack) & (values.max(axis=1) >= -slack)).all(axis=1) & ~too_low
+    values, slack = values[kept], slack[kept]
     left, sizes, right = np.linalg.svd(values.mT @ (2.0 * _CORNERS - 1))
     inverse = (left / (sizes[:, None] + 1e-9 * sizes[:, :1, None] + 1e-300)) @ right
-    planes = np.concatenate([np.broadcast_to(np.eye(4), left.shape), left, inverse], axis=-1)
+    planes = np.concatenate([left, inverse], axis=-1)
     heights, margin = values @ planes, (slack[:, None] @ np.abs(planes))[:, 0]
-    return np.asarray(((heights.min(axis=1) <= margin) & (heights.max(axis=1) >= -margin)).all(axis=1) & ~too_low)
+    kept[kept] = ((heights.min(axis=1) <= margin) & (heights.max(axis=1) >= -margin)).all(axis=1)
+    return np.asarray(kept)
 
 
 def enclose(system: Ageless, classes: Indices) -> tuple[Array, Array]:

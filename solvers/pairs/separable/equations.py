@@ -47,6 +47,11 @@ class Flows(NamedTuple):
     by_growth: Array
 
 
+def over(gradients: Array, values: Array) -> Array:
+    """The product of each gradient with values by class and node."""
+    return gradients.reshape(len(gradients), -1) @ values.ravel()
+
+
 class System(ABC):
     """A model with its ages made discrete. Arrays by class and node hold the weights of the nodes."""
 
@@ -95,6 +100,15 @@ class System(ABC):
         tables[:, nodes, nodes] += self.mortality[classes] + z * self.weights
         return np.asarray(tables)
 
+    def residual(self, state: State) -> tuple[Array, Array]:
+        """How far a state with f = 1 is from solving the equations; and the derivatives of its births."""
+        flows = self.flows(state, state.growth, crossed=False)
+        births, singles = state.values[:, 0], state.singles
+        born = np.exp(-state.growth * self.maturity_age) * over(flows.births[state.classes], singles) / 2
+        lost = (self.life_tables(state.classes, state.growth, flows.own) @ singles[..., None])[..., 0]
+        entering = np.outer(births * self.maturing[state.classes], self.entry)
+        return np.column_stack([births - born, lost - entering]), flows.births
+
     def birth_shares(self, state: State) -> Array:
         births = np.bincount(state.classes % self.count, state.values[:, 0], self.count)
         return np.asarray(births / births.sum())
@@ -114,10 +128,9 @@ class Linearised:
         matrix[:, 0, :, 1:] = -self.discount * flows.births[classes]
         matrix[:, 1:, :, 1:] = flows.other
         bilinear = np.empty(state.values.shape, flows.own.dtype)
-        bilinear[:, 0] = np.tensordot(matrix[:, 0], state.values) / 2
+        bilinear[:, 0] = over(matrix[:, 0], state.values) / 2
         bilinear[:, 1:] = (flows.own @ state.singles[..., None])[..., 0]
-        for c in each:
-            matrix[c, :, :, 1:] -= np.multiply.outer(bilinear[c], system.eligibility[classes])
+        matrix[..., 1:] -= bilinear[:, :, None, None] * system.eligibility[classes]
         matrix[each, 1:, each, 1:] += self.life_tables
         matrix[each, 0, each, 0] = 1.0
         matrix[each, 1:, each, 0] = -np.outer(system.maturing[classes], system.entry)

@@ -10,6 +10,8 @@ from solvers.pairs.separable.terms import Ranges
 from solvers.rates import Rate
 from solvers.rates.survey import survey
 
+Sample = Callable[[Array], tuple[Array, Array, Array]]
+
 #: The order of the mesh on which solutions are looked for.
 SCOUT_ORDER = 4
 #: The share of a function that its polynomials may miss in one element of that mesh. The error in λ goes as
@@ -35,14 +37,27 @@ class Features:
         """Points between which Gauss's rule of this order misses nothing, besides `edges`."""
         widths = np.diff(edges)
         pieces = np.ceil(widths / (0.6 * order * self.width)).clip(1, 1e9).astype(int)
-        cuts = [self.breaks, subdivide(edges, np.minimum(pieces, _MOST_PIECES))]
+        cuts = [self.sharp(edges, order), subdivide(edges, np.minimum(pieces, _MOST_PIECES))]
         if pieces.max() > _MOST_PIECES:
             near = np.add.outer(self.landmarks, self.width * np.array([-30, -10, -5, -2, 0, 2, 5, 10, 30])).ravel()
             cuts.append(near[pieces[np.searchsorted(edges[1:-1], near)] > _MOST_PIECES])
+        return merged(np.concatenate(cuts).clip(edges[0], edges[-1]))
+
+    def sharp(self, edges: Array, order: int) -> Array:
+        """`edges`, the breaks, and points that crowd towards each cusp."""
+        cuts = [edges, self.breaks]
         for cusp in self.cusps[:20]:
-            steps = widths[np.searchsorted(edges[1:-1], cusp)] * 0.25 ** np.arange(1, 2 * order + 4)
+            steps = np.diff(edges)[np.searchsorted(edges[1:-1], cusp)] * 0.25 ** np.arange(1, 2 * order + 4)
             cuts += [cusp - steps, cusp + steps]
         return merged(np.concatenate(cuts).clip(edges[0], edges[-1]))
+
+    def with_peaks(self, edges: Array, sample: Sample) -> Array:
+        """Add the cuts of those elements in which Gauss's rule alone would miss a part of a curve."""
+        cuts, sums = self.cuts(edges, 8), []
+        for cells in (Cells(edges, cuts, 8), Cells(edges, self.sharp(edges, 8), 8)):
+            sums.append(cells.integral(sample(cells.points)[0]))
+        missed = np.abs(sums[0] - sums[1]) > 1e-11 * sums[0].sum(axis=2).max(axis=1)[:, None, None]
+        return merged(edges, cuts[missed.any(axis=(0, 1))[np.searchsorted(edges[1:-1], cuts)]])
 
     def split(self, edges: Array, which: Array) -> Array:
         """Cut these elements in two: at a break if there is one, and else at a round distance from the start."""
@@ -54,7 +69,7 @@ class Features:
             middle = np.where(np.abs(nearest - (low + high) / 2) < 0.4 * (high - low), nearest, middle)
         return merged(edges, middle)
 
-    def resolved(self, edges: Array, sample: Callable[[Array], tuple[Array, Array, Array]]) -> Array:
+    def resolved(self, edges: Array, sample: Sample) -> Array:
         """Split elements until polynomials fit some curves, and hazards are moderate wherever they matter.
 
         `sample(points)` gives the curves as [curve, variant, point], the hazards as [hazard, point], and the

@@ -12,7 +12,7 @@ from solvers.pairs.separable import oblique
 from solvers.pairs.separable.lags import Lags, Overlaps, Shift
 from solvers.pairs.separable.mesh import Mesh
 from solvers.pairs.separable.outline import Outline
-from solvers.pairs.separable.terms import Term, terms_of, total
+from solvers.pairs.separable.terms import Term, total
 from solvers.rates import Rate
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -44,17 +44,15 @@ class Grid:
         self.overlaps = Overlaps(mesh, lags)
         self.cuts = outline.features(outline.rates, years, *WEDDING).cuts(mesh.edges, mesh.order)
         self.points, self.projection = mesh.projection(self.cuts)
-        self._turned: dict[tuple[int, int], tuple[Array, Array]] = {}
 
-    @_once
     def terms(self, rate: Rate) -> list[Term]:
-        return terms_of(rate, self.outline.ranges(self.years))
+        return self.outline.terms(rate, self.years)
 
     @_once
     def summands(self, rate: Rate) -> list[Rate]:
         """A hazard as a sum of parts in fewer variables, if none of them is negative."""
         if len(rate.variables) > 1:
-            parts = [term.whole for term in self.terms(rate)]
+            parts = self.outline.summands(rate, self.years)
             at = dict.fromkeys(WEDDING, self.points) | {"duration": self.lags.nodes}
             if all(len(part.variables) > 1 or np.min(part.values(**at)) >= 0 for part in parts):
                 return parts
@@ -67,6 +65,11 @@ class Grid:
 
     def by_lag(self, rate: Rate) -> Array:
         return np.broadcast_to(_finite(rate.values(duration=self.lags.nodes)), self.lags.size)
+
+    @_once
+    def kept(self, *hazards: Rate) -> Array:
+        """Survival under hazards in duration alone, as a column by lag."""
+        return np.exp(-self.lags.integral(self.by_lag(total(list(hazards)))))[:, None]
 
     @_once
     def shift(self, variable: str, *hazards: Rate) -> Shift:
@@ -100,7 +103,9 @@ class Grid:
         if not rate.variables:
             return np.full((self.mesh.size,) * 2, rate.constant)
         cuts, lines = self._cuts(self.outline.marriage_rates), oblique.lines_of(rate, self.years)
-        return oblique.projected(rate, self.mesh, cuts, lines) if len(lines) else self._projected(rate, cuts)[0]
+        values = oblique.projected(rate, self.mesh, cuts, lines) if len(lines) else self._projected(rate, cuts)[0]
+        # The far tails of a bell would make subnormal numbers, which are slow.
+        return np.where(np.abs(values) > 1e-60 * np.abs(values).max(), values, 0.0)
 
     def breaks_with_age(self, rate: Rate) -> bool:
         return any(len(self.outline.features([rate], self.years, name).breaks) for name in WEDDING)
@@ -154,14 +159,3 @@ class Grid:
             np.put_along_axis(sums, order[:, 1:], (values @ weights * widths).cumsum(axis=1), axis=1)
             lost[:, i] = sums[:, wanted].T
         return lost
-
-    def turned(self, mixed: Array | None, sex: int) -> Array:
-        """A factor by lag and ages at the wedding, as the kernels take it: this sex first, and the other in full."""
-        if mixed is None:
-            return np.ones((1, 1, self.mesh.size))
-        if (key := (id(mixed), sex)) not in self._turned:
-            turned = mixed.mT if sex else mixed
-            if turned.shape[2] == 1:
-                turned = np.repeat(turned, self.mesh.size, axis=2)
-            self._turned[key] = mixed, np.ascontiguousarray(turned)
-        return self._turned[key][1]

@@ -14,7 +14,7 @@ class Lags:
         self.edges = merged(edges, kinks[(kinks > edges[0]) & (kinks < edges[-1])])
         self.widths = np.diff(self.edges)
         whole = np.diff(edges)[np.searchsorted(edges[1:-1], self.edges[:-1] + self.widths / 2)]
-        self.orders = np.clip(np.ceil(order * np.sqrt(self.widths / whole)), min(order, 2), order).astype(int)
+        self.orders = np.maximum(order - (np.log2(whole / self.widths) / 3.1).astype(int), 2)
         self.panel = np.repeat(np.arange(len(self.widths)), self.orders)
         nodes, weights = (np.concatenate(part) for part in zip(*map(gauss, self.orders.tolist()), strict=True))
         self.nodes = self.edges[self.panel] + self.widths[self.panel] * nodes

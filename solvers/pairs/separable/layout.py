@@ -51,7 +51,7 @@ def _fit_durations(outline: Outline, edges: Array, log_weight: Array, young: Arr
         hazards = _rows(outline.losses, shape, **at).reshape(-1, len(lags))
         return curves, np.vstack([hazards, np.full(len(lags), max(growth, 0.0))]), -min(growth, 0.0) * lags
 
-    return features.resolved(merged(edges, features.breaks), sample)
+    return features.with_peaks(features.resolved(merged(edges, features.breaks), sample), sample)
 
 
 class AgelessLayout:
@@ -73,7 +73,7 @@ class AgelessLayout:
     def lags(self, level: int) -> Lags:
         order, edges = 8 + 2 * min(level, 4), subdivide(self.durations, 2 ** max(level - 4, 0))
         features = self.outline.features(self.outline.couple_rates, self.durations[-1], "duration")
-        return Lags(features.cuts(edges, order), _NOTHING, order)
+        return Lags(features.sharp(edges, order), _NOTHING, order)
 
     def system(self, level: int) -> Ageless:
         if level not in self.systems:
@@ -189,7 +189,7 @@ class Layout:
             between = merged(np.abs(np.subtract.outer(ages if len(own) < 3 else own, own)), apart=1e-12)
             kinks.append(_thinned(between, _MOST_KINKS) if level else _NOTHING)
         features = self.outline.features(self.outline.couple_rates, self.years, "duration")
-        durations = features.cuts(merged(durations, (ages - start).clip(0.0, self.years), apart=1e-12), order)
+        durations = features.sharp(merged(durations, (ages - start).clip(0.0, self.years), apart=1e-12), order)
         return self._grids.setdefault(level, (Mesh(ages, order), Lags(durations, np.concatenate(kinks), order)))
 
     def system(self, level: int) -> Aged:
@@ -198,7 +198,7 @@ class Layout:
         return self.systems[level]
 
     def cost(self, level: int, classes: Indices) -> Cost:
-        step = step_cost(self.outline, *self.grid(level), len(classes))
+        step = step_cost(self.outline, self.years, *self.grid(level), len(classes))
         return Cost(5 * step.work, 2 * step.memory)
 
     def moved_to(self, outline: Outline) -> "Layout":

@@ -1,20 +1,20 @@
 """Two iterations: one by generations, which is slow but sure, and Newton's, which also finds unstable solutions."""
 
 import math
-import warnings
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
+from scipy.linalg.lapack import dgetrf, dgetrs
 
 from solvers.numerics.grids import Array
-from solvers.pairs.separable.equations import Linearised, State, System
+from solvers.pairs.separable.equations import Linearised, State, System, over
 
 #: Birth shares to hold fixed, by community.
 Pins = Mapping[int, float]
 
-_ROUNDING = 4e-16
+_ROUNDING = 2e-15
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +38,7 @@ def next_generation(system: System, state: State, shares: Array | None = None) -
     `shares` replace the children's shares by community.
     """
     flows = system.flows(state, state.growth, crossed=False)
-    births = np.maximum(np.tensordot(flows.births[state.classes], state.singles), 1e-300)
+    births = np.maximum(over(flows.births[state.classes], state.singles), 1e-300)
     if shares is not None:
         community = state.classes % system.count
         births = births / np.bincount(community, births)[community] * shares[community]
@@ -84,9 +84,10 @@ class Step:
         (count, width), size = state.values.shape, state.values.size
         each, births = np.arange(count), state.values[:, 0]
         self.masses = state.singles @ system.weights
-        pinned = (np.array(list(pins), dtype=int)[:, None] == state.classes % system.count).astype(float)
+        self.pinned = pinned = (np.array(list(pins), dtype=int)[:, None] == state.classes % system.count).astype(float)
+        self.pin_rows = (pinned - np.array(list(pins.values()))[:, None]) / births.sum()
         residual = linear.residual
-        residual[:, 0] += slack @ pinned * births
+        self.residual = self.right_side(residual, state, slack)
 
         matrix = np.zeros((size + 1 + len(pins),) * 2)
         matrix[:size, :size] = linear.matrix
@@ -98,10 +99,10 @@ class Step:
         matrix[:size, size] = linear.by_growth.ravel()
         matrix[:size:width, size + 1 :] = (pinned * births).T
         matrix[size, :size] = np.column_stack([np.zeros(count), system.eligibility[state.classes]]).ravel()
-        matrix[size + 1 :, :size:width] = (pinned - np.array(list(pins.values()))[:, None]) / births.sum()
-        self.residual = np.concatenate([residual.ravel(), [0.0], matrix[size + 1 :, :size:width] @ births])
+        matrix[size + 1 :, :size:width] = self.pin_rows
 
         self.generation = linear.generation
+        self.births_by_growth = linear.flows.by_growth[:, 0].sum() * linear.discount / linear.born.sum()
         self.columns = np.ones(len(matrix))
         self.columns[:size] = np.repeat(np.abs(state.singles).max(axis=1), width)
         self.columns[:size:width], self.columns[size] = births, 1 / self.generation
@@ -111,44 +112,60 @@ class Step:
         #: The size of the terms in each equation, against which it is rounded.
         self.terms = sizes[:, :size] @ np.abs(state.values.ravel() / self.columns[:size])
         matrix *= self.rows[:, None]
-        with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
-            self.factors = lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+        self.factors = dgetrf(matrix.T, overwrite_a=True)[:2]
+
+    def right_side(self, residual: Array, state: State, slack: Array) -> Array:
+        births = state.values[:, 0]
+        residual[:, 0] += slack @ self.pinned * births
+        return np.concatenate([residual.ravel(), [0.0], self.pin_rows @ births])
 
     def solve(self, right: Array) -> Array:
-        return np.asarray(self.columns * lu_solve(self.factors, self.rows * right, trans=1, check_finite=False))
+        return np.asarray(self.columns * dgetrs(*self.factors, self.rows * right, trans=1)[0])
 
     def rounding(self, unknown: int) -> float:
         """How far rounding in the equations can move an unknown."""
         unit = np.zeros(len(self.rows))
         unit[unknown] = self.columns[unknown]
-        return float(_ROUNDING * np.abs(self.rows * lu_solve(self.factors, unit, check_finite=False)) @ self.terms)
+        return float(_ROUNDING * np.abs(self.rows * dgetrs(*self.factors, unit)[0]) @ self.terms)
 
 
 def newton(system: System, state: State, goal: float, pins: Pins | None = None, steps: int = 30) -> Root | None:
-    """The solution that Newton's method leads to, once a step changes the state by less than the share `goal`."""
+    """The solution that Newton's method leads to, to within about the square of the share `goal`.
+
+    Near it, one matrix serves for as long as the steps shrink fast.
+    """
     pins = pins or {}
     slack, floor, size, collapsing = np.zeros(len(pins)), system.floor(state.classes), state.values.size, 0
+    step, before = None, 1.0
     for _ in range(steps):
         state = system.normalised(state)
-        step = Step(system, state, pins, slack)
-        change = -step.solve(step.residual)
-        if not np.isfinite(change).all() or step.masses.min() <= 0:
+        if fresh := step is None:
+            step = Step(system, state, pins, slack)
+            right, gradients = step.residual, step.linear.flows.births
+        else:
+            residual, gradients = system.residual(state)
+            right = step.right_side(residual, state, slack)
+        change, masses = -step.solve(right), state.singles @ system.weights
+        if not np.isfinite(change).all() or masses.min() <= 0:
             return None
         by_value, by_growth = change[:size].reshape(state.values.shape), change[size]
-        grown = np.append(by_value[:, 1:] @ system.weights / step.masses, by_value[:, 0] / state.values[:, 0])
-        moved = np.abs(by_value[:, 1:]) @ system.weights / step.masses
+        grown = np.append(by_value[:, 1:] @ system.weights / masses, by_value[:, 0] / state.values[:, 0])
+        moved = np.abs(by_value[:, 1:]) @ system.weights / masses
         length = max(moved.max(), np.abs(grown).max(), abs(by_growth) * step.generation)
+        left = length * (length if fresh else 2 * length / before)
         # On a family, a step from a solution is rounding divided by rounding.
-        exact = length > goal and np.abs(step.residual * step.rows).max() < 2e-14
-        if length <= goal or exact:
-            births = np.tensordot(step.linear.flows.births, state.singles + by_value[:, 1:] * (not exact))
-            error = abs(by_growth) if exact else 10 * length**2 / step.generation
-            if not exact:
-                state = system.normalised(State(state.classes, state.values + by_value, state.growth + by_growth))
-                slack = slack + change[size + 1 :]
+        if left <= goal**2 or np.abs(right * step.rows).max() < 1e-14:
+            error = 10 * left / step.generation if left <= goal**2 else abs(by_growth)
             error += step.rounding(size) + _ROUNDING * abs(state.growth)
-            births -= np.tensordot(step.linear.flows.births, step.linear.state.singles) / 2
-            return Root(state, float(error), step.generation, births, pins, float(np.abs(slack).max(initial=0.0)))
+            taken = 1.0 if length < 1e-3 else 0.0
+            births = over(gradients, state.singles / 2 + taken * by_value[:, 1:])
+            births *= math.exp(taken * by_growth * step.births_by_growth)
+            state = State(state.classes, state.values + taken * by_value, state.growth + taken * by_growth)
+            slack = np.abs(slack + taken * change[size + 1 :]).max(initial=0.0)
+            return Root(system.normalised(state), float(error), step.generation, births, pins, float(slack))
+        if not fresh and length > before / 2:
+            step = None
+            continue
         collapsing = collapsing + 1 if grown.min() < -1 else 0
         if collapsing > 4:
             return None
@@ -158,4 +175,5 @@ def newton(system: System, state: State, goal: float, pins: Pins | None = None, 
             share = min(share, 0.7 * (floor - state.growth) / by_growth)
         state = State(state.classes, state.values + share * by_value, state.growth + share * by_growth)
         slack = slack + share * change[size + 1 :]
+        step, before = step if length < (0.03 if fresh else 0.05 * before) else None, length
     return None

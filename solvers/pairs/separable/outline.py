@@ -45,6 +45,8 @@ class Outline:
         )
         self._product = cache(lambda first, second: first * second)
         self._negative = cache(lambda rate: rate * -1.0)
+        self.terms = cache(lambda rate, years: terms_of(rate, self.ranges(years)))
+        self.summands = cache(lambda rate, years: [term.whole for term in self.terms(rate, years)])
         self.bands = [[self._bands(i, j) for j in range(count)] for i in range(count)]
         every = [band for row in self.bands for bands in row for band in bands]
         self.marriage_rates = list(dict.fromkeys(band.marriage for band in every))
@@ -100,11 +102,10 @@ class Outline:
         births = np.array([np.max(np.nan_to_num(rate.values(**at), posinf=0.0)) for rate in self.birth_rates])
         return max(0.0, floor + 0.02 * (births.max(initial=0.0) or 1.0))
 
-    @cached_property
-    def mixed_ages(self) -> bool:
+    def mixes_variables(self, years: float) -> bool:
         """Whether couples need arrays over both ages and duration at once."""
-        losses = (term.whole for rate in self.losses for term in terms_of(rate, self.typical))
-        mixed = (term.mixed for rate in self.couple_rates for term in terms_of(rate, self.typical))
+        losses = (part for rate in self.losses for part in self.summands(rate, years))
+        mixed = (term.mixed for rate in self.couple_rates for term in self.terms(rate, years))
         return any(len(rate.variables) > 1 for rate in (*losses, *mixed))
 
     def ranges(self, years: float) -> Ranges:

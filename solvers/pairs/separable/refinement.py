@@ -15,7 +15,7 @@ from solvers.pairs.separable.newton import Root, newton
 
 ADVICE = "Loosen the tolerance. A rate that jumps along a slanted or curved line in a couple's variables is slow."
 #: Each level is taken to gain no more than a halved step does at this order.
-_ORDER = 3.0
+_ORDER = 4.0
 
 
 class Lost(Exception):

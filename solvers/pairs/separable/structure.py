@@ -8,6 +8,7 @@ from solvers.numerics.grids import Array
 from solvers.pairs.separable.aged import Aged
 from solvers.pairs.separable.equations import State
 from solvers.pairs.separable.newton import with_births
+from solvers.pairs.separable.terms import ONE
 
 
 class Groups(NamedTuple):
@@ -29,7 +30,7 @@ def spread_over_ages(system: Aged, state: State) -> State:
 def count(system: Aged, state: State, births: Array, groups: Groups) -> dict[str, Array]:
     """`births` are those of every class while f = 1."""
     n, mesh, lags, childhood = system.count, system.mesh, system.lags, system.outline.childhood
-    discount = lags.weights * np.exp(np.minimum(-state.growth * lags.nodes, 600.0))
+    discount = system.discount(state.growth)
     single, married = np.zeros((2, 2 * n, mesh.size))
     single[state.classes] = state.singles
     by_lag, marriages, within = np.zeros((n, n, lags.size)), 0.0, mesh.integrals(groups.ages)
@@ -39,10 +40,11 @@ def count(system: Aged, state: State, births: Array, groups: Groups) -> dict[str
         pair = classes[0], classes[1] - n
         for sex in (0, 1):
             spouses = np.zeros((mesh.size, mesh.size))
-            couples.add_spouses(sex, couples.spouses[sex], discount, singles, spouses, spouses[:0], np.zeros(mesh.size))
+            for each in couples.spouses[sex]:
+                couples.add_own(sex, each, discount[:, None] * couples.odds(each, singles[1 - sex]), spouses)
             married[classes[sex]] += spouses @ singles[sex] / mesh.weights
-        by_lag[pair] += discount * couples.by_lag(*singles)
-        marriages += (mesh.weights * singles[0]) @ couples.marriage[0] @ (mesh.weights * singles[1])
+        by_lag[pair] += discount * (couples.sums(ONE)[0].gradients(*singles)[0] @ singles[0])
+        marriages += (mesh.weights * singles[0]) @ couples.marriage @ (mesh.weights * singles[1])
         if by_ages is not None:
             by_ages[pair] += (within / mesh.weights) @ couples.by_ages(discount, *singles) @ (within / mesh.weights).T
     children = births * childhood.counts(state.growth, np.array([0.0, system.maturity_age]))[:, 0]
