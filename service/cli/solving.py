@@ -98,9 +98,15 @@ def _solve(order: Order, request: Request, show: Show) -> dict[str, Any]:
     limits = Settings.from_environment().limits
     answer: Future[dict[str, Any]] = Future()
 
+    heard = threading.Event()
+
+    def listen(state: solvers.Progress) -> None:
+        heard.set()
+        show("Solving", state.fraction, state.error)
+
     def work() -> None:
         try:
-            with solvers.running(limits, lambda state: show("Solving", state.fraction, state.error)):
+            with solvers.running(limits, listen):
                 # The service solves the canonical form, and the last digits can depend on the order of fields.
                 answer.set_result(solvers.solve(solvers.decode(order.operation, solvers.canonical(request))))
         except MemoryError:
@@ -110,6 +116,8 @@ def _solve(order: Order, request: Request, show: Show) -> dict[str, Any]:
 
     # A kernel does not look at signals, so this thread stays free to hear Ctrl-C.
     threading.Thread(target=work, daemon=True).start()
+    if not wait([answer], 3).done and not heard.is_set():
+        show("Solving (a first run also compiles its kernels)", None, None)
     while not answer.done():
         wait([answer], 0.2)
     return {"key": solvers.key(request), **answer.result()}

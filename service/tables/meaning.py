@@ -142,7 +142,7 @@ def review_open_group(grid: Grid, side: int, warnings: list[Notice]) -> None:
     if childbearing and values.any():
         detail = f"The rate of {quoted(last.text)} holds at every later age. For births or marriages, set 'end'."
         warnings.append(Notice("/end", detail))
-    elif not childbearing and not values.all():
+    elif not childbearing and not values.all() and np.moveaxis(grid.values, side, 0)[:3].any():
         detail = (
             f"The rate in the open group {quoted(last.text)} is zero. If it is a death rate, whoever reaches that age "
             "never dies: give the model a max_age, or correct the rate."

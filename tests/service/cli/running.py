@@ -19,15 +19,16 @@ def lotka(*arguments, input=None, **variables):
 
 
 class Terminal:
-    """The command in a process whose output and errors go to one terminal."""
+    """The command in a process whose output and errors go to one terminal. Keywords are settings."""
 
-    def __init__(self, *arguments, folder=None):
+    def __init__(self, *arguments, folder=None, **settings):
         self._ours, theirs = pty.openpty()
         termios.tcsetwinsize(theirs, (40, 120))
         self.process = subprocess.Popen(
             [sys.executable, "-m", "service", *map(str, arguments)],
             cwd=folder,
-            env=environment() | {"PYTHONPATH": str(ROOT), "TERM": "xterm", "PYTHONUTF8": "1", "TTY_INTERACTIVE": "1"},
+            env=environment(**settings)
+            | {"PYTHONPATH": str(ROOT), "TERM": "xterm", "PYTHONUTF8": "1", "TTY_INTERACTIVE": "1"},
             stdin=subprocess.DEVNULL,
             stdout=theirs,
             stderr=theirs,

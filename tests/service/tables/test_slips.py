@@ -106,3 +106,7 @@ def test_a_stray_nul_is_placed():
 def test_whole_values_that_do_not_change_with_age():
     file = "Sex,Age,Deaths\nF,0,20\nF,1+,20\nM,0,9\nM,1+,9\n"
     assert table(file, where=["Sex:F"], per=1000)["values"] == [0.02, 0.02]
+
+
+def test_zeros_in_childhood_and_old_age_are_not_taken_for_death_rates():
+    assert warned("Age,Births\n<1,0\n1-4,0\n5-14,0\n15-49,0.06\n50+,0\n") == ""
