@@ -28,7 +28,10 @@ class Chart:
 
 @dataclass(frozen=True, slots=True)
 class Curves(Chart):
-    """`ordered` colours run from light to dark, as for successive times. `baseline` marks y = 0."""
+    """`ordered` colours run from light to dark, as for successive times. `baseline` marks y = 0.
+
+    `limits` are those of x, and `scale` those of y.
+    """
 
     curves: Sequence[Curve]
     ordered: bool = False
@@ -36,6 +39,7 @@ class Curves(Chart):
     limits: tuple[float, float] | None = None
     log_x: bool = False
     log_y: bool = False
+    scale: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, slots=True)

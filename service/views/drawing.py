@@ -16,13 +16,13 @@ import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
-from service.views import panels
+from service.views import legends, panels
 from service.views.charts import Bars, Chart, Map, Note, Picture, Pyramid
 from service.views.style import STYLE, plain
 from service.views.ticks import Ticks
 
 #: Lengths are in inches.
-_WIDTH, _HEIGHT, _LINE = 4.8, 3.5, 0.2
+_WIDTH, _HEIGHT, _LEFT, _LINE = 4.8, 3.4, 0.92, 0.2
 #: Matplotlib overflows as it scales axes near the largest float.
 _LARGEST = 1e300
 # With no date in it, a picture has the same bytes each time.
@@ -41,19 +41,21 @@ def render(picture: Picture, format: str = "svg", columns: int | None = None) ->
     rows = math.ceil(len(charts) / columns)
     title = plain(picture.title, 46 * columns, lines=3)
     titles = [plain(chart.title, 44, lines=2) for chart in charts]
-    top = 0.17 + _LINE * max(len(each.splitlines()) for each in titles)
-    width, height = _WIDTH * columns, _HEIGHT * rows + (0.1 + _LINE * len(title.splitlines()) if title else 0)
+    top = 0.17 + _LINE * max(len(text.splitlines()) for text in titles)
+    legend = _LINE * max(map(legends.rows, charts))
+    bottom, each = 0.55 + legend, _HEIGHT + legend
+    width, height = _WIDTH * columns, each * rows + (0.1 + _LINE * len(title.splitlines()) if title else 0)
     with _settings, mpl.style.context(["default", STYLE]), warnings.catch_warnings(), np.errstate(all="ignore"):
         # The reader's fonts set the text, so a glyph that Matplotlib's font lacks does no harm.
         warnings.simplefilter("ignore", UserWarning)
         figure = Figure(figsize=(width, height))
         figure.text(0.1 / width, 1 - 0.1 / height, title, va="top", fontsize=11, fontweight="bold")
         for n, chart in enumerate(charts):
-            left, right, bottom = _margins(chart)
-            x, y = _WIDTH * (n % columns) + left, _HEIGHT * (rows - 1 - n // columns) + bottom
-            across, up = _WIDTH - left - right, _HEIGHT - top - bottom
+            left, right = _margins(chart)
+            x, y = _WIDTH * (n % columns) + left, each * (rows - 1 - n // columns) + bottom
+            across, up = _WIDTH - left - right, each - top - bottom
             axes = figure.add_axes((x / width, y / height, across / width, up / height))
-            axes.set_title(titles[n], x=min(0, (0.85 - left) / across), pad=8)
+            axes.set_title(titles[n], x=min(0, (_LEFT - left) / across), pad=8)
             axes.set(xlabel=plain(chart.x_label), ylabel=plain(chart.y_label))
             axes.xaxis.set_major_formatter(Ticks())
             axes.yaxis.set_major_formatter(Ticks())
@@ -65,18 +67,12 @@ def render(picture: Picture, format: str = "svg", columns: int | None = None) ->
     return file.getvalue()
 
 
-def _margins(chart: Chart) -> tuple[float, float, float]:
-    """To the left of a chart's axes, to their right and below them."""
+def _margins(chart: Chart) -> tuple[float, float]:
+    """To the left and the right of a chart's axes."""
     if isinstance(chart, Bars):
         letters = min(max(map(len, chart.labels)), panels.BAR_LABEL_LETTERS)
-        return max(0.85, 0.25 + 0.078 * letters), 0.2, 0.55
-    if isinstance(chart, Map):
-        return 0.72, 1.1, 0.55
-    if isinstance(chart, Pyramid):
-        layers = len(chart.wings[0].layers)
-        entries = (layers if layers > 1 else 0) + bool(chart.outline_label)
-        return 0.66, 0.2, 0.55 + _LINE * math.ceil(entries / panels.LEGEND_COLUMNS)
-    return (0.3 if isinstance(chart, Note) else 0.85), 0.2, 0.55
+        return max(_LEFT, 0.25 + 0.078 * letters), 0.2
+    return {Map: (0.72, 1.1), Pyramid: (0.66, 0.25), Note: (0.3, 0.2)}.get(type(chart), (_LEFT, 0.2))
 
 
 def _magnitude(part: Any) -> float:

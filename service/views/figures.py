@@ -6,13 +6,14 @@ from dataclasses import replace
 from msgspec import Struct
 
 from service.views import cubes, plots, structure
-from service.views.charts import Chart, Curves, Picture
+from service.views.charts import Chart, Curves, Map, Picture
 from service.views.cubes import Cube, Result, ViewError, spoken
 
 #: Results, each with the label of its request.
 Labelled = Sequence[tuple[str, Result]]
 
 _MOST_PANELS = 6
+_SHARED_SPAN = 8
 
 
 class Panel(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -37,7 +38,9 @@ class Panel(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_
 def figure(title: str, panels: Sequence[Panel], results: Labelled) -> Picture:
     """The picture of `panels` from `results`. Without panels, each result shows what it has."""
     if panels:
-        return Picture(title, [chart for panel in panels for chart in _charts(panel, results)])
+        drawn = [((panel.profile, panel.x, panel.y), chart) for panel in panels for chart in _charts(panel, results)]
+        alike = {subject: [chart for other, chart in drawn if other == subject] for subject, _ in drawn}
+        return Picture(title, [_scaled(chart, alike[subject]) if subject[0] else chart for subject, chart in drawn])
     pictures = [plots.picture(result).charts for _, result in results]
     share = max(1, min(_MOST_PANELS // len(results), *map(len, pictures)))
     charts = [
@@ -46,6 +49,15 @@ def figure(title: str, panels: Sequence[Panel], results: Labelled) -> Picture:
         for chart in shown[:share]
     ]
     return Picture(title, charts[:_MOST_PANELS])
+
+
+def _scaled(chart: Chart, alike: Sequence[Chart]) -> Chart:
+    """Panels of one profile share a scale, so that they compare, unless that would flatten one of them."""
+    arrays = [[each.values] if isinstance(each, Map) else [c.y for c in getattr(each, "curves", [])] for each in alike]
+    peaks = [max((float(values.max()) for values in each), default=0) for each in arrays]
+    if isinstance(chart, Map | Curves) and not chart.scale and min(peaks) > max(peaks) / _SHARED_SPAN:
+        return replace(chart, scale=(0, max(peaks)))
+    return chart
 
 
 def _arrays(panel: Panel, results: Labelled) -> Iterator[tuple[str, Cube]]:
@@ -87,9 +99,10 @@ def _charts(panel: Panel, results: Labelled) -> list[Chart]:
             parts.append((label if several_requests else "", ", ".join(rest), part))
 
     if panel.y is not None:
+        titles = [_joined(panel.title, label, rest) + structure.caution(part) for label, rest, part in parts]
         return [
-            replace(structure.surface(part, panel.x, panel.y, _joined(panel.title, label, rest)), limits=panel.limits)
-            for label, rest, part in parts
+            replace(structure.surface(part, panel.x, panel.y, title), limits=panel.limits)
+            for title, (_, _, part) in zip(titles, parts, strict=True)
         ]
     return [_curves(panel, parts)]
 
@@ -109,4 +122,6 @@ def _curves(panel: Panel, parts: Sequence[tuple[str, str, Cube]]) -> Curves:
     if y_label is None:
         y_label = structure.quantity(parts[0][2]) if panel.profile else ""
     ordered = all(label.startswith("t = ") for label in colours) and len(colours) > 1
-    return Curves(panel.title, curves, ordered, limits=panel.limits, x_label=spoken(panel.x), y_label=y_label)
+    title = panel.title + structure.caution(*(part for _, _, part in parts))
+    chart = Curves(title, curves, ordered, limits=panel.limits, x_label=spoken(panel.x), y_label=y_label)
+    return structure.legible(chart)

@@ -1,6 +1,6 @@
 """Draws each kind of chart on Matplotlib's axes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import singledispatch
 from typing import Any
 
@@ -12,14 +12,13 @@ from matplotlib.colors import CenteredNorm, LinearSegmentedColormap, Normalize, 
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import ScaledTranslation
 
+from service.views import legends
 from service.views.charts import Bars, Chart, Curves, Map, Note, Pyramid
 from service.views.style import COLOURS, DASHES, INK, plain
 from service.views.ticks import Ticks, logarithmic
 
-#: The entries in a row of a pyramid's legend, and the letters of a bar's label.
-LEGEND_COLUMNS, BAR_LABEL_LETTERS = 3, 24
+BAR_LABEL_LETTERS = 24
 _FROM_WHITE = LinearSegmentedColormap.from_list("", ["white", "#c9e7d2", "#41b6c4", "#225ea8", "#081d58"])
 #: Groups beyond this many are joined by a line; fewer are drawn as the steps they are.
 _MOST_STEPS = 16
@@ -29,14 +28,6 @@ _MOST_MARKS = 1500
 _NEGLIGIBLE = 1e-3
 #: The axes whose far end may be left out.
 _TAILED = ("age", "male age", "female age", "duration", "size")
-
-
-def _legend(axes: Axes, entries: Sequence[tuple[str, Artist]], **options: Any) -> None:
-    if entries:
-        legend = axes.legend([handle for _, handle in entries], ["-"] * len(entries), **options)
-        # Set afterwards, since Matplotlib drops a label that starts with an underscore.
-        for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(plain(label))
 
 
 def _reach(ends: np.ndarray, profiles: Iterable[np.ndarray]) -> float:
@@ -89,16 +80,17 @@ def _curves(chart: Curves, axes: Axes) -> None:
     heights = heights[np.isfinite(heights)]
     if chart.log_y:
         logarithmic(axes.yaxis)
+        if chart.scale:
+            axes.set_ylim(chart.scale[0], 1.5 * chart.scale[1])
     elif len(heights) and chart.baseline:
         if heights.min() <= 0 <= heights.max():
             axes.axhline(0, color=INK, linewidth=0.8)
     elif len(heights) and heights.max() > 0 and heights.min() >= -1e-6 * heights.max():
-        axes.set_ylim(0, 1.06 * heights.max())
-    entries = list(by_colour.items()) if len(by_colour) > 1 else []
+        axes.set_ylim(0, 1.06 * (chart.scale[1] if chart.scale else heights.max()))
+    marks = list(by_colour.values()) if len(by_colour) > 1 else []
     if len(dashes) > 1:
-        styles = zip(dashes, DASHES, strict=False)
-        entries += [(label, Line2D([], [], color=INK, linestyle=dash, linewidth=1.2)) for label, dash in styles]
-    _legend(axes, entries, loc="best", ncols=1 + (len(entries) > 7))
+        marks += [Line2D([], [], color=INK, linestyle=DASHES[n % len(DASHES)], lw=1.2) for n in range(len(dashes))]
+    legends.draw(chart, axes, marks)
 
 
 def _tint(colour: str, strength: float) -> tuple[float, float, float]:
@@ -108,17 +100,16 @@ def _tint(colour: str, strength: float) -> tuple[float, float, float]:
 
 @draw.register
 def _pyramid(chart: Pyramid, axes: Axes) -> None:
-    labels = [label for label, _ in chart.wings[0].layers]
-    strengths = np.linspace(0.9, 0.4, len(labels))
+    strengths = np.linspace(0.9, 0.4, len(chart.wings[0].layers))
     outermost = []
     for n, wing in enumerate(chart.wings):
         side = -1 if n < len(chart.wings) - 1 else 1
         inner = np.zeros(len(chart.edges) - 1)
         for (_, layer), strength in zip(wing.layers, strengths, strict=False):
             outer = inner + np.nan_to_num(layer)
-            colour = _tint(COLOURS[n], strength)
+            tint = _tint(COLOURS[n], strength)
             axes.stairs(
-                side * outer, chart.edges, baseline=side * inner, orientation="horizontal", fill=True, color=colour
+                side * outer, chart.edges, baseline=side * inner, orientation="horizontal", fill=True, color=tint
             )
             inner = outer
         outermost.append(inner)
@@ -138,17 +129,11 @@ def _pyramid(chart: Pyramid, axes: Axes) -> None:
     axes.xaxis.set_major_formatter(Ticks(mirrored=True))
     axes.locator_params(axis="x", nbins=6)
     axes.locator_params(axis="y", nbins=7, steps=[1, 2, 5, 10])
-    entries: list[tuple[str, Artist]] = []
-    if len(labels) > 1:
-        entries = [
-            (label, Patch(color=_tint(COLOURS[len(chart.wings) - 1], strength)))
-            for label, strength in zip(labels, strengths, strict=True)
-        ]
+    colour = COLOURS[len(chart.wings) - 1]
+    marks: list[Artist] = [Patch(color=_tint(colour, strength)) for strength in strengths if len(strengths) > 1]
     if chart.outline_label:
-        entries.append((chart.outline_label, Line2D([], [], color=INK, linewidth=0.9)))
-    below = axes.transAxes + ScaledTranslation(0, -0.4, axes.figure.dpi_scale_trans)
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-    _legend(axes, entries, ncols=LEGEND_COLUMNS, handlelength=1.2, frameon=False, **place)
+        marks.append(Line2D([], [], color=INK, linewidth=0.9))
+    legends.draw(chart, axes, marks)
 
 
 def _cell_edges(places: np.ndarray, count: int, log: bool) -> np.ndarray:

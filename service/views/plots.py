@@ -76,7 +76,7 @@ def _simulation(result: Result, at: Choice) -> Views:
     profiles = {name: cube.at(at) for name, cube in profiles.items()}
 
     def each_total() -> list[Chart]:
-        return [_in_time(structure.over(c, "t", titled(spoken(c.name), c.cuts))) for c in totals.values()]
+        return [structure.over(c, "t", titled(spoken(c.name), c.cuts)) for c in totals.values()]
 
     def overview() -> list[Chart]:
         charts = _structure_in_brief(profiles)
@@ -99,14 +99,7 @@ def _head_counts(totals: Mapping[str, Cube]) -> list[Chart]:
             parts += [(part.cuts[-1], part) for part in cube.slices(cube.labelled, structure.MOST_CURVES - 1)]
     curves = [structure.curve(cube, label, n) for n, (label, cube) in enumerate(parts)]
     title = titled(f"{parts[0][0]} in time") if len(parts) == 1 else "Totals in time"
-    return [_in_time(Curves(title, curves, x_label="t"))] if curves else []
-
-
-def _in_time(chart: Curves) -> Curves:
-    """On a log scale if a total changes more than a thousandfold, which a linear one would show as nothing."""
-    spans = [(curve.y.min(), curve.y.max()) for curve in chart.curves]
-    log_y = all(low > 0 for low, _ in spans) and any(high / 1000 > low for low, high in spans)
-    return replace(chart, log_y=log_y, y_label="log scale" if log_y else "")
+    return [structure.legible(Curves(title, curves, x_label="t"))] if curves else []
 
 
 def _cohorts(result: Result, now: int) -> list[Chart]:

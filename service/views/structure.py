@@ -14,6 +14,7 @@ MOST_CURVES = 12
 MOST_PANELS = 4
 MOST_BARS = 30
 _VISIBLE_ERROR = 0.02
+_LOG_SPAN = 1000
 
 
 def titled(subject: str, cuts: Sequence[str] = ()) -> str:
@@ -28,7 +29,9 @@ def caution(*cubes: Cube) -> str:
 
 def quantity(cube: Cube) -> str:
     """What the values of `cube.density()` are."""
-    if cube.holds == "value" or not cube.continuous:
+    if not cube.continuous:
+        return ""
+    if cube.holds == "value":
         return spoken(cube.name)
     return f"per unit of {' and '.join(map(spoken, cube.continuous))}" if len(cube.continuous) == 1 else "density"
 
@@ -55,7 +58,21 @@ def over(cube: Cube, x: str, title: str) -> Curves:
     count = math.prod(len(cube[axis]) for axis in others)
     if others != ["t"] and count > MOST_CURVES:
         title += f" ({len(curves)} of {count})"
-    return Curves(title, curves, ordered=others == ["t"], x_label=spoken(x), y_label=quantity(cube))
+    return legible(Curves(title, curves, ordered=others == ["t"], x_label=spoken(x), y_label=quantity(cube)))
+
+
+def legible(chart: Curves) -> Curves:
+    """On a log scale if a linear one would flatten a total's start, or a profile's first times, to nothing."""
+    if chart.ordered:
+        peaks = [float(curve.y.max()) for curve in chart.curves]
+        if not 0 < min(peaks) < max(peaks) / _LOG_SPAN:
+            return chart
+        chart = replace(chart, scale=(min(peaks) / 30, max(peaks)))
+    else:
+        spans = [(curve.y.min(), curve.y.max()) for curve in chart.curves if chart.x_label == "t"]
+        if not (all(low > 0 for low, _ in spans) and any(high / _LOG_SPAN > low for low, high in spans)):
+            return chart
+    return replace(chart, log_y=True, y_label=f"{chart.y_label} (log scale)".strip())
 
 
 def profile_charts(cube: Cube, most: int = MOST_PANELS) -> list[Chart]:

@@ -174,3 +174,16 @@ def test_a_figure_adds_up_the_axes_it_is_told_to(run):
         "", [Panel(profile="couples", x="male_age", sum=["female_age"], at={"t": 10})], [("a", run)]
     ).charts
     assert list(chart.curves[0].y) == [9, 21]
+
+
+def test_panels_of_one_profile_share_a_scale(run):
+    panels = [Panel(profile="males", x="age", at={"t": t}) for t in (0, 10)] + [Panel(profile="females", x="age")]
+    assert [chart.scale for chart in figure("", panels, [("a", run)]).charts] == [(0, 10), (0, 10), (0, 8)]
+
+
+def test_an_error_large_enough_to_see_is_in_the_title(run):
+    run["profiles"]["males"]["error"], run["profiles"]["couples"]["error"] = 0.3, 0.001
+    assert [chart.title for chart in picture(run).charts[1:]] == [
+        "Age pyramid, t = 10 (error up to 30 %)",
+        "Couples by both ages, t = 10",
+    ]
