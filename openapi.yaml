@@ -38,6 +38,9 @@ paths:
               anyOf:
               - $ref: '#/components/schemas/OneSexGrowth'
               - $ref: '#/components/schemas/SizeStructuredGrowth'
+              - $ref: '#/components/schemas/TwoSexGrowth'
+              - $ref: '#/components/schemas/CommunitiesGrowth'
+              - $ref: '#/components/schemas/ChildCareGrowth'
             examples:
               one_sex:
                 value:
@@ -64,13 +67,85 @@ paths:
                     fertility: 0.8*size^3
                     birth_size: 0.1
                     max_size: 1
+              two_sex:
+                value:
+                  model:
+                    kind: two_sex
+                    male_mortality: 0.1
+                    female_mortality: 0.08
+                    divorce: 0.05
+                    male_births: 0.3
+                    female_births: 0.28
+                    marriage:
+                      rate: 1.5
+                      female_eligibility: 0.7
+              communities:
+                value:
+                  model:
+                    kind: communities
+                    names:
+                    - A
+                    - B
+                    maturity_age: 18
+                    male_mortality: 0.015
+                    female_mortality: 0.015
+                    marriage_rate: 0.2
+                    divorce: 0.02
+                    male_births:
+                    - - 0.06
+                      - 0.05
+                    - - 0.045
+                      - 0.04
+                    female_births:
+                    - - 0.06
+                      - 0.05
+                    - - 0.045
+                      - 0.04
+                    transmission:
+                    - - - 0.8
+                        - 0.2
+                      - - 0.5
+                        - 0.5
+                    - - - 0.4
+                        - 0.6
+                      - - 0.15
+                        - 0.85
+                  profiles:
+                    age:
+                    - 0
+                    - 18
+                    - 40
+                    - 65
+                    - 100
+              child_care:
+                value:
+                  model:
+                    kind: child_care
+                    care_period: 1
+                    maturity_age: 2
+                    last_birth_age: 5
+                    max_age: 10
+                    mortality: 0.02 + 0.002*age^2
+                    litters:
+                    - birth_rate: 0.3
+                      falls_to:
+                      - 0.2
+                    - birth_rate: 0.4
+                      falls_to:
+                      - 0.1
+                      - 0.2
+                    crowding: 0.01*N
       responses:
         '200':
           description: The result, within its tolerance.
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/GrowthAnswer'
+                anyOf:
+                - $ref: '#/components/schemas/GrowthAnswer'
+                - $ref: '#/components/schemas/TwoSexGrowthAnswer'
+                - $ref: '#/components/schemas/CommunitiesGrowthAnswer'
+                - $ref: '#/components/schemas/ChildCareGrowthAnswer'
           headers:
             ETag:
               schema:
@@ -143,6 +218,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '503':
           description: The queue is full, or the database is unavailable. See `Retry-After`.
           content:
@@ -170,6 +251,9 @@ paths:
               anyOf:
               - $ref: '#/components/schemas/OneSexSimulate'
               - $ref: '#/components/schemas/SizeStructuredSimulate'
+              - $ref: '#/components/schemas/TwoSexSimulate'
+              - $ref: '#/components/schemas/CommunitiesSimulate'
+              - $ref: '#/components/schemas/ChildCareSimulate'
             examples:
               one_sex:
                 value:
@@ -210,6 +294,92 @@ paths:
                   - 10
                   profiles:
                     size: 0.1
+              two_sex:
+                value:
+                  model:
+                    kind: two_sex
+                    male_mortality: 0.001 + 0.00004*exp(0.09*age)
+                    female_mortality: 0.001 + 0.00003*exp(0.09*age)
+                    divorce: 0.01
+                    male_births: 0.12*exp(-((female_age - 28)/9)^2)
+                    female_births: 0.115*exp(-((female_age - 28)/9)^2)
+                    marriage:
+                      rate: 0.9*exp(-((male_age - female_age - 2)/7)^2)
+                      male_eligibility: age > 20
+                      female_eligibility: age > 20
+                    max_age: 100
+                  initial:
+                    males: 100*exp(-(age/55)^4)
+                    females: 100*exp(-(age/58)^4)
+                  times:
+                  - 0
+                  - 10
+                  - 20
+                  tolerance: 0.001
+              communities:
+                value:
+                  model:
+                    kind: communities
+                    names:
+                    - Hill
+                    - Valley
+                    maturity_age: 20
+                    max_age: 100
+                    male_mortality: 0.016
+                    female_mortality: 0.013
+                    marriage_rate:
+                    - - 0.2
+                      - 0.05
+                    - - 0.04
+                      - 0.25
+                    divorce: 0.02
+                    male_births: 0.05
+                    female_births: 0.047
+                    transmission:
+                    - - - 0.9
+                        - 0.1
+                      - - 0.5
+                        - 0.5
+                    - - - 0.4
+                        - 0.6
+                      - - 0.05
+                        - 0.95
+                  initial:
+                    single_males:
+                    - 50*exp(-(age/50)^4)
+                    - 20*exp(-(age/50)^4)
+                    single_females:
+                    - 50*exp(-(age/50)^4)
+                    - 20*exp(-(age/50)^4)
+                  times:
+                  - 0
+                  - 10
+                  - 20
+                  tolerance: 0.001
+              child_care:
+                value:
+                  model:
+                    kind: child_care
+                    care_period: 1
+                    maturity_age: 2
+                    last_birth_age: 5
+                    max_age: 10
+                    mortality: 0.02 + 0.002*age^2
+                    litters:
+                    - birth_rate: 0.3
+                      falls_to:
+                      - 0.2
+                    - birth_rate: 0.4
+                      falls_to:
+                      - 0.1
+                      - 0.2
+                    crowding: 0.01*N
+                  initial:
+                    singles: exp(-age/2)
+                  times:
+                  - 2
+                  - 5
+                  tolerance: 0.0001
       responses:
         '200':
           description: The result, within its tolerance.
@@ -289,6 +459,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '503':
           description: The queue is full, or the database is unavailable. See `Retry-After`.
           content:
@@ -321,12 +497,18 @@ paths:
                   anyOf:
                   - $ref: '#/components/schemas/OneSexGrowth'
                   - $ref: '#/components/schemas/SizeStructuredGrowth'
+                  - $ref: '#/components/schemas/TwoSexGrowth'
+                  - $ref: '#/components/schemas/CommunitiesGrowth'
+                  - $ref: '#/components/schemas/ChildCareGrowth'
                   - type: 'null'
                   default: null
                 simulate:
                   anyOf:
                   - $ref: '#/components/schemas/OneSexSimulate'
                   - $ref: '#/components/schemas/SizeStructuredSimulate'
+                  - $ref: '#/components/schemas/TwoSexSimulate'
+                  - $ref: '#/components/schemas/CommunitiesSimulate'
+                  - $ref: '#/components/schemas/ChildCareSimulate'
                   - type: 'null'
                   default: null
                 grid:
@@ -446,6 +628,12 @@ paths:
                 $ref: '#/components/schemas/ProblemDetails'
         '429':
           description: The caller's rate limit is used up. See `Retry-After`.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
           content:
             application/problem+json:
               schema:
@@ -571,6 +759,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '503':
           description: The queue is full, or the database is unavailable. See `Retry-After`.
           content:
@@ -588,7 +782,7 @@ paths:
       - name: key
         in: path
         required: true
-        description: The `key` in the answer to a POST.
+        description: The `key` in the answer to a POST, such as the example of /v1/growth.
         schema:
           type: string
           pattern: ^[0-9a-f]{64}$
@@ -611,6 +805,9 @@ paths:
               schema:
                 anyOf:
                 - $ref: '#/components/schemas/GrowthAnswer'
+                - $ref: '#/components/schemas/TwoSexGrowthAnswer'
+                - $ref: '#/components/schemas/CommunitiesGrowthAnswer'
+                - $ref: '#/components/schemas/ChildCareGrowthAnswer'
                 - $ref: '#/components/schemas/SimulateAnswer'
                 - $ref: '#/components/schemas/SweepAnswer'
                 - $ref: '#/components/schemas/DistanceAnswer'
@@ -636,7 +833,7 @@ paths:
         '304':
           description: The caller has this result already.
         '307':
-          description: An upgrade gave the job a new key; see `Location`.
+          description: An upgrade gave the job a new key. See `Location`.
           content:
             application/problem+json:
               schema:
@@ -671,6 +868,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '503':
           description: The queue is full, or the database is unavailable. See `Retry-After`.
           content:
@@ -687,7 +890,7 @@ paths:
       - name: key
         in: path
         required: true
-        description: The `key` in the answer to a POST.
+        description: The `key` in the answer to a POST, such as the example of /v1/growth.
         schema:
           type: string
           pattern: ^[0-9a-f]{64}$
@@ -738,7 +941,7 @@ paths:
       - name: key
         in: path
         required: true
-        description: The `key` in the answer to a POST.
+        description: The `key` in the answer to a POST, such as the example of /v1/growth.
         schema:
           type: string
           pattern: ^[0-9a-f]{64}$
@@ -784,7 +987,7 @@ paths:
       - name: key
         in: path
         required: true
-        description: The `key` in the answer to a POST.
+        description: The `key` in the answer to a POST, such as the example of /v1/growth.
         schema:
           type: string
           pattern: ^[0-9a-f]{64}$
@@ -818,6 +1021,12 @@ paths:
                 type: integer
         '304':
           description: The caller has this already.
+        '307':
+          description: An upgrade gave the job a new key. See `Location`.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '401':
           description: The service has keys, and the request carries none of them.
           content:
@@ -842,6 +1051,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '503':
           description: The queue is full, or the database is unavailable. See `Retry-After`.
           content:
@@ -859,7 +1074,7 @@ paths:
       - name: key
         in: path
         required: true
-        description: The `key` in the answer to a POST.
+        description: The `key` in the answer to a POST, such as the example of /v1/growth.
         schema:
           type: string
           pattern: ^[0-9a-f]{64}$
@@ -898,6 +1113,12 @@ paths:
                 type: integer
         '304':
           description: The caller has this already.
+        '307':
+          description: An upgrade gave the job a new key. See `Location`.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '401':
           description: The service has keys, and the request carries none of them.
           content:
@@ -922,6 +1143,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '503':
           description: The queue is full, or the database is unavailable. See `Retry-After`.
           content:
@@ -940,7 +1167,7 @@ paths:
       - name: key
         in: path
         required: true
-        description: The `key` in the answer to a POST.
+        description: The `key` in the answer to a POST, such as the example of /v1/growth.
         schema:
           type: string
           pattern: ^[0-9a-f]{64}$
@@ -994,6 +1221,12 @@ paths:
                 type: integer
         '304':
           description: The caller has this already.
+        '307':
+          description: An upgrade gave the job a new key. See `Location`.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '401':
           description: The service has keys, and the request carries none of them.
           content:
@@ -1014,6 +1247,12 @@ paths:
                 $ref: '#/components/schemas/ProblemDetails'
         '429':
           description: The caller's rate limit is used up. See `Retry-After`.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
           content:
             application/problem+json:
               schema:
@@ -1128,6 +1367,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '503':
           description: The queue is full, or the database is unavailable. See `Retry-After`.
           content:
@@ -1214,6 +1459,12 @@ paths:
                 $ref: '#/components/schemas/ProblemDetails'
         '429':
           description: The caller's rate limit is used up. See `Retry-After`.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '500':
+          description: The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.
           content:
             application/problem+json:
               schema:
@@ -1976,6 +2227,293 @@ components:
       - name
       - step
       additionalProperties: false
+    ChildCare:
+      title: ChildCare
+      description: One sex, whose young stay with their mother for `care_period` and die if she does.
+      type: object
+      properties:
+        kind:
+          enum:
+          - child_care
+        parameters:
+          type: object
+          additionalProperties:
+            type: number
+          default: {}
+        definitions:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+              type: string
+              maxLength: 20000
+              minLength: 1
+            - $ref: '#/components/schemas/Table'
+          default: {}
+        care_period:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+        maturity_age:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+        last_birth_age:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+        mortality:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        litters:
+          type: array
+          items:
+            $ref: '#/components/schemas/Litter'
+          maxItems: 50
+          minItems: 1
+        crowding:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+          default: 0.0
+        diffusion:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          default: 0.0
+        max_age:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: 'null'
+          default: null
+      required:
+      - kind
+      - care_period
+      - maturity_age
+      - last_birth_age
+      - mortality
+      - litters
+      additionalProperties: false
+    ChildCareGrowth:
+      title: ChildCareGrowth
+      type: object
+      properties:
+        model:
+          $ref: '#/components/schemas/ChildCare'
+        tolerance:
+          description: The largest absolute error in λ.
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          default: 1.0e-08
+        sensitivities:
+          type: boolean
+          default: false
+        profiles:
+          anyOf:
+          - $ref: '#/components/schemas/Profiles'
+          - type: 'null'
+          default: null
+      required:
+      - model
+      additionalProperties: false
+    ChildCareGrowthAnswer:
+      title: ChildCareGrowthAnswer
+      description: A result, and the key under which it is stored.
+      type: object
+      properties:
+        kind:
+          type: string
+        solutions:
+          type: array
+          items:
+            $ref: '#/components/schemas/ChildCareSolution'
+        reason:
+          type: string
+        equilibria:
+          type: array
+          items:
+            $ref: '#/components/schemas/Equilibrium'
+        method:
+          $ref: '#/components/schemas/Method'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+          default: []
+        key:
+          description: 'Where the result is stored: /v1/results/{key}.'
+          type: string
+          pattern: ^[0-9a-f]{64}$
+      required:
+      - kind
+      - solutions
+      - method
+      - key
+    ChildCareInitial:
+      title: ChildCareInitial
+      description: 'Densities at t = 0: of singles, and of carers for each size of litter.'
+      type: object
+      properties:
+        singles:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        carers:
+          anyOf:
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - $ref: '#/components/schemas/Table'
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+          default: 0.0
+        compatible:
+          description: 'A parameter of the initial data, which is solved for at each position so that the youngest singles
+            match the young being weaned: β₂ of equation (30).'
+          anyOf:
+          - type: string
+            maxLength: 100
+            minLength: 1
+          - type: 'null'
+          default: null
+      required:
+      - singles
+      additionalProperties: false
+    ChildCareSimulate:
+      title: ChildCareSimulate
+      type: object
+      properties:
+        model:
+          $ref: '#/components/schemas/ChildCare'
+        times:
+          type: array
+          items:
+            type: number
+            minimum: 0
+          maxItems: 10000
+          minItems: 1
+        tolerance:
+          description: The largest relative error in any total.
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          default: 1.0e-06
+        profiles:
+          anyOf:
+          - $ref: '#/components/schemas/Profiles'
+          - type: 'null'
+          default: null
+        initial:
+          $ref: '#/components/schemas/ChildCareInitial'
+        method:
+          anyOf:
+          - $ref: '#/components/schemas/Direct'
+          - type: 'null'
+          default: null
+      required:
+      - model
+      - times
+      - initial
+      additionalProperties: false
+    ChildCareSolution:
+      title: ChildCareSolution
+      description: With diffusion, `lambda` is `lambda_without_diffusion` − κπ², and is above 0 for κ below `critical_diffusion`.
+      type: object
+      properties:
+        lambda:
+          type: number
+        error:
+          type: number
+        finite_rate:
+          anyOf:
+          - type: number
+          - type: 'null'
+        stable:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+        net_reproduction:
+          anyOf:
+          - type: number
+          - type: 'null'
+        generation_time:
+          anyOf:
+          - type: number
+          - type: 'null'
+        life_expectancy:
+          anyOf:
+          - type: number
+          - type: 'null'
+        damping_rate:
+          anyOf:
+          - type: number
+          - type: 'null'
+        sensitivities:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+        elasticities:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+        profiles:
+          type: object
+          additionalProperties:
+            $ref: '#/components/schemas/Profile'
+          default: {}
+        lambda_without_diffusion:
+          type: number
+        critical_diffusion:
+          type: number
+      required:
+      - lambda
+      - error
+      - finite_rate
+      - stable
     Choice:
       title: Choice
       description: An open question. Each of `values` can be sent back under `parameter`; if there are none, any value can.
@@ -2008,6 +2546,572 @@ components:
       required:
       - points
       - masses
+    Communities:
+      title: Communities
+      description: 'Communities that intermarry. Nobody changes community, but parents choose their child''s.
+
+
+        Spouses die at the rate of singles unless their own is given. One community needs no `transmission`.'
+      type: object
+      properties:
+        kind:
+          enum:
+          - communities
+        parameters:
+          type: object
+          additionalProperties:
+            type: number
+          default: {}
+        definitions:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+              type: string
+              maxLength: 20000
+              minLength: 1
+            - $ref: '#/components/schemas/Table'
+          default: {}
+        names:
+          type: array
+          items:
+            type: string
+            maxLength: 100
+            minLength: 1
+          maxItems: 32
+          minItems: 1
+        maturity_age:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+        male_mortality:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+        female_mortality:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+        marriage_rate:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - type: array
+                items:
+                  anyOf:
+                  - type: number
+                  - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                    type: string
+                    maxLength: 20000
+                    minLength: 1
+                  - $ref: '#/components/schemas/Table'
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+        divorce:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - type: array
+                items:
+                  anyOf:
+                  - type: number
+                  - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                    type: string
+                    maxLength: 20000
+                    minLength: 1
+                  - $ref: '#/components/schemas/Table'
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+          default: 0.0
+        male_births:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - type: array
+                items:
+                  anyOf:
+                  - type: number
+                  - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                    type: string
+                    maxLength: 20000
+                    minLength: 1
+                  - $ref: '#/components/schemas/Table'
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+        female_births:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - type: array
+                items:
+                  anyOf:
+                  - type: number
+                  - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                    type: string
+                    maxLength: 20000
+                    minLength: 1
+                  - $ref: '#/components/schemas/Table'
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+        husband_mortality:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - type: array
+                items:
+                  anyOf:
+                  - type: number
+                  - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                    type: string
+                    maxLength: 20000
+                    minLength: 1
+                  - $ref: '#/components/schemas/Table'
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+          - type: 'null'
+          default: null
+        wife_mortality:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - type: array
+                items:
+                  anyOf:
+                  - type: number
+                  - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                    type: string
+                    maxLength: 20000
+                    minLength: 1
+                  - $ref: '#/components/schemas/Table'
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+          - type: 'null'
+          default: null
+        transmission:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - type: array
+                items:
+                  anyOf:
+                  - type: number
+                  - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                    type: string
+                    maxLength: 20000
+                    minLength: 1
+                  - type: array
+                    items:
+                      anyOf:
+                      - type: number
+                      - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                        type: string
+                        maxLength: 20000
+                        minLength: 1
+                      - $ref: '#/components/schemas/Table'
+                  - $ref: '#/components/schemas/Table'
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+          - type: 'null'
+          default: null
+        max_age:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: 'null'
+          default: null
+      required:
+      - kind
+      - names
+      - maturity_age
+      - male_mortality
+      - female_mortality
+      - marriage_rate
+      - male_births
+      - female_births
+      additionalProperties: false
+    CommunitiesGrowth:
+      title: CommunitiesGrowth
+      description: Asks for every separable solution of intermarrying communities.
+      type: object
+      properties:
+        model:
+          $ref: '#/components/schemas/Communities'
+        tolerance:
+          description: The largest absolute error in λ.
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          default: 1.0e-08
+        sensitivities:
+          type: boolean
+          default: false
+        profiles:
+          anyOf:
+          - $ref: '#/components/schemas/Profiles'
+          - type: 'null'
+          default: null
+      required:
+      - model
+      additionalProperties: false
+    CommunitiesGrowthAnswer:
+      title: CommunitiesGrowthAnswer
+      description: A result, and the key under which it is stored.
+      type: object
+      properties:
+        kind:
+          type: string
+        solutions:
+          type: array
+          items:
+            $ref: '#/components/schemas/CommunitiesSolution'
+        reason:
+          type: string
+        equilibria:
+          type: array
+          items:
+            $ref: '#/components/schemas/Equilibrium'
+        method:
+          $ref: '#/components/schemas/Method'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+          default: []
+        names:
+          type: array
+          items:
+            type: string
+        complete:
+          description: Whether it was shown that there is no other solution.
+          type: boolean
+        search:
+          type: string
+        key:
+          description: 'Where the result is stored: /v1/results/{key}.'
+          type: string
+          pattern: ^[0-9a-f]{64}$
+      required:
+      - kind
+      - solutions
+      - method
+      - names
+      - complete
+      - search
+      - key
+    CommunitiesInitial:
+      title: CommunitiesInitial
+      description: 'Densities at time 0: singles by age, children included, and couples by both ages and duration.
+
+
+        A density of couples that does not use `duration` is by the two ages alone.'
+      type: object
+      properties:
+        single_males:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+        single_females:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+        couples:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - type: array
+                items:
+                  anyOf:
+                  - type: number
+                  - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                    type: string
+                    maxLength: 20000
+                    minLength: 1
+                  - $ref: '#/components/schemas/Table'
+              - $ref: '#/components/schemas/Table'
+          - $ref: '#/components/schemas/Table'
+          default: 0.0
+      required:
+      - single_males
+      - single_females
+      additionalProperties: false
+    CommunitiesSimulate:
+      title: CommunitiesSimulate
+      description: Asks for intermarrying communities in time.
+      type: object
+      properties:
+        model:
+          $ref: '#/components/schemas/Communities'
+        times:
+          type: array
+          items:
+            type: number
+            minimum: 0
+          maxItems: 10000
+          minItems: 1
+        tolerance:
+          description: The largest relative error in any total.
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          default: 1.0e-06
+        profiles:
+          anyOf:
+          - $ref: '#/components/schemas/Profiles'
+          - type: 'null'
+          default: null
+        initial:
+          $ref: '#/components/schemas/CommunitiesInitial'
+      required:
+      - model
+      - times
+      - initial
+      additionalProperties: false
+    CommunitiesSolution:
+      title: CommunitiesSolution
+      description: '`members`, `couples` (by the husband''s community, then the wife''s) and `births` are per head of population.'
+      type: object
+      properties:
+        lambda:
+          type: number
+        error:
+          type: number
+        finite_rate:
+          anyOf:
+          - type: number
+          - type: 'null'
+        stable:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+        net_reproduction:
+          anyOf:
+          - type: number
+          - type: 'null'
+        generation_time:
+          anyOf:
+          - type: number
+          - type: 'null'
+        life_expectancy:
+          anyOf:
+          - type: number
+          - type: 'null'
+        damping_rate:
+          anyOf:
+          - type: number
+          - type: 'null'
+        sensitivities:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+        elasticities:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+        profiles:
+          type: object
+          additionalProperties:
+            $ref: '#/components/schemas/Profile'
+          default: {}
+        birth_shares:
+          type: array
+          items:
+            type: number
+        members:
+          type: array
+          items:
+            type: number
+        couples:
+          type: array
+          items:
+            type: array
+            items:
+              type: number
+        births:
+          type: number
+        family:
+          $ref: '#/components/schemas/Family'
+      required:
+      - lambda
+      - error
+      - finite_rate
+      - stable
+      - birth_shares
+      - members
+      - couples
+      - births
+    Direct:
+      title: Direct
+      description: The paper's direct scheme. `position_step` is the mesh width in (0, 1); left out, it follows `step`.
+      type: object
+      properties:
+        name:
+          enum:
+          - direct
+        step:
+          type: number
+          exclusiveMinimum: 0
+        position_step:
+          anyOf:
+          - type: number
+            exclusiveMinimum: 0
+            maximum: 0.25
+          - type: 'null'
+          default: null
+      required:
+      - name
+      - step
+      additionalProperties: false
     DistanceAnswer:
       title: DistanceAnswer
       description: A result, and the key under which it is stored.
@@ -2088,6 +3192,40 @@ components:
       - population
       - births
       - stable
+    Family:
+      title: Family
+      description: Solutions along which `dimension` birth shares are free, as in (3.37). `members` are spread over it.
+      type: object
+      properties:
+        dimension:
+          type: integer
+        description:
+          type: string
+        members:
+          type: array
+          items:
+            $ref: '#/components/schemas/FamilyMember'
+      required:
+      - dimension
+      - description
+      - members
+    FamilyMember:
+      title: FamilyMember
+      description: One more solution of a family.
+      type: object
+      properties:
+        lambda:
+          type: number
+        error:
+          type: number
+        birth_shares:
+          type: array
+          items:
+            type: number
+      required:
+      - lambda
+      - error
+      - birth_shares
     Fault:
       title: Fault
       description: What is wrong, and a JSON pointer to where in the request.
@@ -2162,6 +3300,90 @@ components:
           - type: 'null'
           default: null
       required: []
+      additionalProperties: false
+    Litter:
+      title: Litter
+      description: The rates that belong to litters of one size k.
+      type: object
+      properties:
+        birth_rate:
+          description: 'αₖ(age): the rate at which a single bears k young.'
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        carer_mortality:
+          description: νₖ(age, litter_age). Left out, carers die at the rate of singles.
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+          - type: 'null'
+          default: null
+        falls_to:
+          description: 'νₖ₀ … νₖ,ₖ₋₁(age, litter_age): the k rates at which the litter falls to 0 … k − 1 young.'
+          anyOf:
+          - type: array
+            items:
+              anyOf:
+              - type: number
+              - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+                type: string
+                maxLength: 20000
+                minLength: 1
+              - $ref: '#/components/schemas/Table'
+          - type: 'null'
+          default: null
+      required:
+      - birth_rate
+      additionalProperties: false
+    Marriage:
+      title: Marriage
+      description: Marriages are Θ·h·g·(single men)·(single women) / (γ + eligible single men and women).
+      type: object
+      properties:
+        rate:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        male_eligibility:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+          default: 1.0
+        female_eligibility:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+          default: 1.0
+        gamma:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          default: 0.0
+      required:
+      - rate
       additionalProperties: false
     Measure:
       title: Measure
@@ -3256,6 +4478,309 @@ components:
       - title
       - status
       - detail
+    TwoSex:
+      title: TwoSex
+      description: 'Men, women and couples by age.
+
+
+        Couples end at the rate `male_mortality + female_mortality + divorce`, or else at `couple_loss`.'
+      type: object
+      properties:
+        kind:
+          enum:
+          - two_sex
+        parameters:
+          type: object
+          additionalProperties:
+            type: number
+          default: {}
+        definitions:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+              type: string
+              maxLength: 20000
+              minLength: 1
+            - $ref: '#/components/schemas/Table'
+          default: {}
+        male_mortality:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        female_mortality:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        divorce:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+          - type: 'null'
+          default: null
+        couple_loss:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+          - type: 'null'
+          default: null
+        male_births:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        female_births:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        marriage:
+          $ref: '#/components/schemas/Marriage'
+        max_age:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - type: 'null'
+          default: null
+      required:
+      - kind
+      - male_mortality
+      - female_mortality
+      - male_births
+      - female_births
+      - marriage
+      additionalProperties: false
+    TwoSexGrowth:
+      title: TwoSexGrowth
+      description: Asks for the growth rate of a two-sex population, which exists where `gamma` is 0.
+      type: object
+      properties:
+        model:
+          $ref: '#/components/schemas/TwoSex'
+        tolerance:
+          description: The largest absolute error in λ.
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          default: 1.0e-08
+        sensitivities:
+          type: boolean
+          default: false
+        profiles:
+          anyOf:
+          - $ref: '#/components/schemas/Profiles'
+          - type: 'null'
+          default: null
+      required:
+      - model
+      additionalProperties: false
+    TwoSexGrowthAnswer:
+      title: TwoSexGrowthAnswer
+      description: A result, and the key under which it is stored.
+      type: object
+      properties:
+        kind:
+          type: string
+        solutions:
+          type: array
+          items:
+            $ref: '#/components/schemas/TwoSexSolution'
+        reason:
+          type: string
+        equilibria:
+          type: array
+          items:
+            $ref: '#/components/schemas/Equilibrium'
+        method:
+          $ref: '#/components/schemas/Method'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+          default: []
+        complete:
+          description: Whether it was shown that there is no other solution.
+          type: boolean
+        search:
+          type: string
+        key:
+          description: 'Where the result is stored: /v1/results/{key}.'
+          type: string
+          pattern: ^[0-9a-f]{64}$
+      required:
+      - kind
+      - solutions
+      - method
+      - complete
+      - search
+      - key
+    TwoSexInitial:
+      title: TwoSexInitial
+      description: 'Densities at time 0: all men and all women by age, the married included, and couples by both ages.'
+      type: object
+      properties:
+        males:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        females:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+        couples:
+          anyOf:
+          - type: number
+          - description: A formula, such as 0.0005 + 0.00003*exp(0.09*age).
+            type: string
+            maxLength: 20000
+            minLength: 1
+          - $ref: '#/components/schemas/Table'
+          default: 0.0
+      required:
+      - males
+      - females
+      additionalProperties: false
+    TwoSexSimulate:
+      title: TwoSexSimulate
+      description: Asks for a two-sex population in time.
+      type: object
+      properties:
+        model:
+          $ref: '#/components/schemas/TwoSex'
+        times:
+          type: array
+          items:
+            type: number
+            minimum: 0
+          maxItems: 10000
+          minItems: 1
+        tolerance:
+          description: The largest relative error in any total.
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          default: 1.0e-06
+        profiles:
+          anyOf:
+          - $ref: '#/components/schemas/Profiles'
+          - type: 'null'
+          default: null
+        initial:
+          $ref: '#/components/schemas/TwoSexInitial'
+        method:
+          anyOf:
+          - $ref: '#/components/schemas/Boxcar'
+          - type: 'null'
+          default: null
+      required:
+      - model
+      - times
+      - initial
+      additionalProperties: false
+    TwoSexSolution:
+      title: TwoSexSolution
+      description: '`males`, `females`, `couples`, `births` and `marriages` are per head of population.'
+      type: object
+      properties:
+        lambda:
+          type: number
+        error:
+          type: number
+        finite_rate:
+          anyOf:
+          - type: number
+          - type: 'null'
+        stable:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+        net_reproduction:
+          anyOf:
+          - type: number
+          - type: 'null'
+        generation_time:
+          anyOf:
+          - type: number
+          - type: 'null'
+        life_expectancy:
+          anyOf:
+          - type: number
+          - type: 'null'
+        damping_rate:
+          anyOf:
+          - type: number
+          - type: 'null'
+        sensitivities:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+        elasticities:
+          type: object
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+        profiles:
+          type: object
+          additionalProperties:
+            $ref: '#/components/schemas/Profile'
+          default: {}
+        males:
+          type: number
+        females:
+          type: number
+        couples:
+          type: number
+        births:
+          type: number
+        marriages:
+          type: number
+      required:
+      - lambda
+      - error
+      - finite_rate
+      - stable
+      - males
+      - females
+      - couples
+      - births
+      - marriages
     UmbridgeCause:
       title: UmbridgeCause
       type: object

@@ -18,7 +18,7 @@ import solvers
 from benchmarks.lines import Line, throughput, within
 from service.settings import usable_cores
 from tests.service.processes import PATIENCE, Node, accept, eventually
-from tests.service.requests import endless_run
+from tests.service.requests import long_run
 
 POINTS = 10_000
 _CONNECTIONS = 8
@@ -80,7 +80,7 @@ def cache_lines(node: Node) -> Iterator[Line]:
     yield throughput("A cache hit", hits, static, "GET /healthz", 0.4, "requests/s", note)
 
     cores = usable_cores()
-    locations = [accept(node.client, endless_run(number), "/v1/simulate") for number in range(2 * cores)]
+    locations = [accept(node.client, long_run(2400 + number), "/v1/simulate") for number in range(2 * cores)]
     eventually(lambda: node.metric('lotka_busy_solvers{lane="long"}') == cores)
     hits = max(requests_per_second(node, "POST /v1/growth", body) for _ in range(5))
     for location in locations:

@@ -12,24 +12,11 @@ from service.guards import Gate
 from service.jobs import Jobs
 from service.jobs.memory import Recent
 from service.logs import log
-from service.middleware import observed
+from service.middleware import allowed_methods, observed
 from service.problems import MEDIA_TYPE, Problem
 from service.routes import CHORES, ROUTES
 from service.settings import Settings
 from solvers.errors import Fault, ModelError
-
-
-def _allowed_methods(request: Request[Any, Any, Any]) -> str:
-    def allows(method: Any) -> bool:
-        try:
-            request.app.asgi_router.handle_routing(
-                request.scope["path"].rstrip("/") or "/", "GET" if method == "HEAD" else method
-            )
-        except HTTPException:
-            return False
-        return True
-
-    return ", ".join(filter(allows, ("GET", "HEAD", "POST", "DELETE", "OPTIONS")))
 
 
 def _as_problem(request: Request[Any, Any, Any], error: Exception) -> Problem:
@@ -41,7 +28,7 @@ def _as_problem(request: Request[Any, Any, Any], error: Exception) -> Problem:
         if error.status_code == 404:
             return Problem(404, "There is no such route. /docs lists them all.")
         if error.status_code == 405:
-            allowed = _allowed_methods(request)
+            allowed = allowed_methods(request.app, request.scope["path"])
             return Problem(405, f"This route takes {allowed}.", headers={"Allow": allowed})
         if error.status_code == 413:
             detail = f"The body is larger than the limit of {request.app.state.jobs.settings.max_body_mb:g} MB."
@@ -83,5 +70,5 @@ def create_app(settings: Settings | None = None) -> Litestar:
         openapi_config=None,
         logging_config=None,
     )
-    app.asgi_handler = observed(app.asgi_handler)
+    app.asgi_handler = observed(app)
     return app

@@ -1,10 +1,12 @@
-"""Around every request: its id, its line in the log, and its metric."""
+"""Around every request: its id, its line in the log and its metric; and HEAD and OPTIONS for every route."""
 
 import os
 import re
 import time
 from typing import Any
 
+from litestar import Litestar
+from litestar.exceptions import HTTPException
 from litestar.types import ASGIApp
 from structlog.contextvars import bind_contextvars, clear_contextvars
 
@@ -16,8 +18,22 @@ _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 _PROBES = {"/healthz", "/readyz", "/metrics"}
 
 
-def observed(app: ASGIApp) -> ASGIApp:
+def allowed_methods(app: Litestar, path: str) -> str:
+    """For an Allow header. Litestar's own leaves out all but the first handler of a path."""
+
+    def allows(method: Any) -> bool:
+        try:
+            app.asgi_router.handle_routing(path.rstrip("/") or "/", "GET" if method == "HEAD" else method)
+        except HTTPException:
+            return False
+        return True
+
+    return ", ".join(filter(allows, ("GET", "HEAD", "POST", "DELETE", "OPTIONS")))
+
+
+def observed(app: Litestar) -> ASGIApp:
     """The log gets the route's pattern and no header, path or query, since any of those may hold a token."""
+    handle = app.asgi_handler
 
     async def observe(scope: Any, receive: Any, send: Any) -> None:
         started, status = time.perf_counter(), 0
@@ -40,7 +56,13 @@ def observed(app: ASGIApp) -> ASGIApp:
             # The server, which keeps the original, leaves the body out.
             scope = scope | {"method": "GET"}
         try:
-            await app(scope, receive, send_with_id)
+            if method == "OPTIONS" and (allowed := allowed_methods(app, scope["path"])):
+                await send_with_id(
+                    {"type": "http.response.start", "status": 204, "headers": [(b"allow", allowed.encode())]}
+                )
+                await send({"type": "http.response.body"})
+            else:
+                await handle(scope, receive, send_with_id)
         finally:
             seconds = time.perf_counter() - started
             route = scope.get("path_template") or "unmatched"

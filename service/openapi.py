@@ -24,17 +24,19 @@ KEY = {
     "name": "key",
     "in": "path",
     "required": True,
-    "description": "The `key` in the answer to a POST.",
+    "description": "The `key` in the answer to a POST, such as the example of /v1/growth.",
     "schema": KEY_SCHEMA,
 }
 
 _PROBLEMS = {
+    307: "An upgrade gave the job a new key. See `Location`.",
     401: "The service has keys, and the request carries none of them.",
     404: "There is no such thing.",
     409: "The job is not in a state that allows this.",
     413: "The body is too large.",
     422: "The request has no answer. `errors` says where and why.",
     429: "The caller's rate limit is used up. See `Retry-After`.",
+    500: "The job kept killing its worker, or met a fault in Lotka. Posting it again starts afresh.",
     503: "The queue is full, or the database is unavailable. See `Retry-After`.",
 }
 _ABOUT = """Describe a structured population and name a tolerance. Lotka chooses the grid, and answers with the
@@ -83,6 +85,8 @@ def describe(
 def _operation(handler: HTTPRouteHandler) -> dict[str, Any]:
     operation, responses, problems = handler.opt["openapi"]
     public = handler.opt.get("public")
+    if 202 in responses:
+        problems = {*problems, 500, *([307] if KEY in operation.get("parameters", []) else [])}
     refusals = {
         status: response(_PROBLEMS.get(status, "A problem."), ProblemDetails, MEDIA_TYPE)
         for status in (problems if public else {*problems, 401, 429, 503})

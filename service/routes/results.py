@@ -13,7 +13,7 @@ from litestar.response import Stream
 
 from service.jobs import Jobs, Outcome, Pending
 from service.openapi import KEY, KEY_PATTERN, describe, response
-from service.problems import MEDIA_TYPE, Cancelled, Problem, ProblemDetails, Unavailable
+from service.problems import Cancelled, Problem, Unavailable
 from service.routes.answers import ACCEPTED, ETAG, PREFER, results_of
 from service.routes.replies import AnyRequest, found, jobs_of, patience, reply
 
@@ -34,7 +34,6 @@ _KEEP_ALIVE_SECONDS = 15
             200: response("The result.", results_of("growth", "simulate", "sweep", "distance"), headers=ETAG),
             202: ACCEPTED,
             304: response("The caller has this result already."),
-            307: response("An upgrade gave the job a new key; see `Location`.", ProblemDetails, MEDIA_TYPE),
         },
         problems=(404, 409, 422),
     ),

@@ -14,7 +14,7 @@ import psutil
 
 ROOT = Path(__file__).parents[2]
 #: Long enough for a cold compilation on a busy machine.
-PATIENCE = int(os.environ.get("LOTKA_TEST_PATIENCE", 240))
+PATIENCE = int(os.environ.get("LOTKA_TEST_PATIENCE", 480))
 
 
 def eventually(condition, seconds=PATIENCE, pause=0.05):
@@ -87,7 +87,7 @@ class Node:
 
     def ready(self):
         self.listening()
-        eventually(lambda: self.client.get("/readyz").status_code == 200)
+        eventually(lambda: self.client.get("/readyz").status_code == 200, pause=0.1)
         return self
 
     def metric(self, sample, **headers):

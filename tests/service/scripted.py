@@ -9,6 +9,7 @@ import signal
 import time
 from pathlib import Path
 
+from solvers import api
 from solvers.errors import ModelError
 from solvers.kind import Kind, Operation, Plan
 from solvers.kinds import KINDS
@@ -97,6 +98,7 @@ if __name__ in ("__main__", "__mp_main__"):
     KINDS["scripted"] = Kind(
         "scripted", Operation(ScriptedGrowth, GrowthResult, plan, ()), Operation(ScriptedRun, GrowthResult, plan, ())
     )
+    api._by_request.cache_clear()
 
 if __name__ == "__main__":
     from service.cli import main

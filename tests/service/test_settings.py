@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from service.cli import main
 from service.settings import Settings, SetupError
 from service.store.database import Database
-from tests.service.processes import ROOT
+from tests.service.processes import PATIENCE, ROOT
 
 
 def test_variables_are_read_and_an_empty_one_is_unset():
@@ -43,7 +43,7 @@ def test_a_bad_database_url_is_named_but_not_shown(url):
 
 def test_a_worker_needs_postgres(start):
     worker = start("worker")
-    assert worker.process.wait(240) == 1
+    assert worker.process.wait(PATIENCE) == 1
     assert worker.log_path.read_text().startswith("Error: A cluster needs")
 
 
