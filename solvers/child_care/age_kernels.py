@@ -14,8 +14,9 @@ Array = NDArray[np.float64]
 class Tables(NamedTuple):
     """The rates of some steps. Each array has a row for each step, or one row for all.
 
-    `singles[row, :, node]` and `carers[row, j, k − 1, :, p]` are `passage`s. `births[row, k − 1, p]` and
-    `falls[row, j, f, p]` are exposures; fall f takes a litter of moves[f, 0] to moves[f, 1], largest first.
+    `singles[row, :, node]` and `carers[row, j, state, :, p]` are `passage`s. `births[row, state, p]` and
+    `falls[row, j, f, p]` are exposures. Fall f leads from the state moves[f, 0] − 1 to moves[f, 1] − 1, where
+    −1 is being single; the last states come first. A state has births only for p within `reach[state]`.
     """
 
     singles: Array
@@ -23,6 +24,7 @@ class Tables(NamedTuple):
     carers: Array
     falls: Array
     moves: NDArray[np.int64]
+    reach: NDArray[np.int64]
 
 
 @kernel
@@ -62,10 +64,10 @@ def march(
     the one at node 0 is a unit. Cells of `carers` that they have left keep their last values.
     """
     steps, terms = weaned.shape
-    size, care, sizes, width = singles.shape[1], carers.shape[1] - 2, carers.shape[2], carers.shape[3]
-    moves, u = tables.moves, np.uint64
-    # Row s is what falls to a litter of s. Row 0, the mothers who are single again, goes by node.
-    inflow = np.zeros((sizes + 1, width + care))
+    size, care, states, width = singles.shape[1], carers.shape[1] - 2, carers.shape[2], carers.shape[3]
+    sizes, moves, reach, u = totals.shape[2] - 1, tables.moves, tables.reach, np.uint64
+    # Row 1 + state is what falls to that state. Row 0, the mothers who are single again, goes by node.
+    inflow = np.zeros((states + 1, width + care))
     mean, returning = np.zeros(width), np.zeros(width)
     # A cohort keeps its place in `line`, and the window of ages slides over it.
     line = np.zeros(size + steps)
@@ -81,23 +83,24 @@ def march(
             low, high = (0, size) if youngest < 0 else (min(youngest + step, size), min(oldest + step + 1, size))
             young, now = 0.0, u(steps - step - 1)
             for j in range(min(care, high - first - 1), max(low - first - width, -1), -1):
-                start, stop = u(max(low - first - j, 0)), u(min(high - first - j, width))
+                begin, end = max(low - first - j, 0), min(high - first - j, width)
                 row, node, fall = u(j), u(first + j), 0
                 if j == 0:  # follow the births of one single, since their number is not known yet
-                    for p in range(start, stop):
+                    for p in range(u(begin), u(end)):
                         returning[p], inflow[0, p] = inflow[0, p], 0.0
-                    for k in range(sizes):
-                        for p in range(start, stop):
-                            held[0, k, p] = births[k, p]
-                for litter in range(sizes, 0, -1):
-                    k, into, after, count, kind = u(litter - 1), u(litter), u(j + 1), 0.0, u(j == care)
+                    for state in range(states):
+                        for p in range(u(begin), u(end)):
+                            held[0, state, p] = births[state, p]
+                for state in range(states - 1, -1, -1):
+                    k, into, after, count, kind = u(state), u(state + 1), u(j + 1), 0.0, u(j == care)
+                    start, stop, litter = u(max(begin, reach[k, 0])), u(min(end, reach[k, 1])), state % sizes + 1
                     for p in range(start, stop):
                         y, source, b = held[row, k, p], inflow[into, p], caring[row, k, 1, p]
                         mean[p] = b * y + caring[row, k, 2, p] * source
                         y = caring[row, k, 0, p] * y + b * source
                         held[after, k, p], inflow[into, p] = y, 0.0
                         count += weights[kind, node + p] * y
-                    while fall < len(moves) and moves[fall, 0] == litter:
+                    while fall < len(moves) and moves[fall, 0] == state + 1:
                         into, shift, f = u(moves[fall, 1]), u(0 if moves[fall, 1] else j), u(fall)
                         for p in range(start, stop):
                             inflow[into, p + shift] += falls[row, f, p] * mean[p]
@@ -117,12 +120,12 @@ def march(
                 again, stays, joins = inflow[0, p], alone[1, node + p] * line[now + node + p], alone[2, node + p]
                 inflow[0, p] = (returning[p] + again * stays) / (1.0 - again * joins)
                 mean[p] = stays + joins * inflow[0, p]
-            for k in range(sizes):
+            for state in range(states):
                 count = 0.0
-                for p in range(start, stop):
-                    held[1, k, p] *= mean[p]
-                    count += weights[0, node + p] * held[1, k, p]
-                totals[step, term, k + 1] += count
+                for p in range(u(max(low - first, reach[state, 0])), u(max(min(high - first, reach[state, 1]), 0))):
+                    held[1, state, p] *= mean[p]
+                    count += weights[0, node + p] * held[1, state, p]
+                totals[step, term, state % sizes + 1] += count
             count = 0.0
             for i in range(u(low), u(high)):
                 line[now + i] *= alone[0, i]

@@ -1,8 +1,8 @@
 """The age problem (7)-(9), without crowding or space, for several sets of initial data (terms) at once.
 
-The state is the mass of each cohort. `singles[term, i]` is in cell i of age. `carers[term, 1 + j, k − 1, p]`
+The state is the mass of each cohort. `singles[term, i]` is in cell i of age. `carers[term, 1 + j, state, p]`
 bore their litter at node first + p and have it in cell j of litter age, so that Q is a rectangle; the
-first and the last row are the kernel's own.
+first and the last row are the kernel's own. The states are the sizes of litter, class by class of mothers.
 
 Where no rate uses t, only the first generation is marched, for as long as it lives. Its descendants
 are copies of one cohort's life, and follow from the renewal equation.
@@ -31,7 +31,7 @@ class Marched:
         self.carers = np.zeros((len(singles), grid.care + 2, *carers.shape[2:]))
         self.carers[:, 1:-1] = carers
         #: The totals at t = 0, as [term, singles and each k].
-        self.initial = np.hstack([singles.sum(axis=1, keepdims=True), carers.sum(axis=(1, 3))])
+        self.initial = np.hstack([singles.sum(axis=1, keepdims=True), self._by_size(carers).sum(axis=(1, 3))])
         singles[:, grid.cells - 1] /= grid.last_share  # from now on, cells are whole
         self.tables = None if grid.life.changes else exposures.tables()
 
@@ -49,7 +49,10 @@ class Marched:
 
     def masses(self) -> tuple[Array, Array]:
         """The singles [term, i] and the carers [term, j, k − 1, p]."""
-        return self.singles, self.carers[:, 1:-1]
+        return self.singles, self._by_size(self.carers[:, 1:-1])
+
+    def _by_size(self, carers: Array) -> Array:
+        return carers.reshape(*carers.shape[:2], -1, self.grid.life.sizes, self.grid.width).sum(axis=2)
 
     def divide(self, factor: float) -> None:
         self.singles /= factor
@@ -90,7 +93,7 @@ class Renewed(Marched):
         grid = self.grid
         cell = (grid.first + np.arange(grid.width) + np.arange(grid.care)[:, None])[:, None, :]
         carers = np.where(cell >= self.steps, self.carers[:, 1:-1], self.history[:, cell] * self.unit_carers)
-        return self.singles + self.history * self.unit_singles, carers
+        return self.singles + self.history * self.unit_singles, self._by_size(carers)
 
     def divide(self, factor: float) -> None:
         grid = self.grid
@@ -102,7 +105,7 @@ class Renewed(Marched):
 
 def work_per_carer_cell(life: Life) -> float:
     """Nanoseconds for one step of the carers in one cell of age and litter age."""
-    return 0.5 + 0.9 * life.sizes + 0.3 * len(life.falls)
+    return 1 + 1.5 * life.sizes + 0.6 * len(life.mothers[0].falls)
 
 
 def marching_work(grid: Grid, steps: float, terms: float) -> float:
@@ -113,7 +116,7 @@ def marching_work(grid: Grid, steps: float, terms: float) -> float:
         points = 8 * plane if "litter_age" in rate.variables else 4 * grid.size
         each += 0 if rate.separate(("t",)) else 2 * points * (8 + len(rate.nodes))
     if life.changes:
-        each += 8 * grid.size + 12 * plane * life.sizes * any("t" in rate.variables for rate in life.carer_rates)
+        each += 8 * grid.size + 12 * plane * life.states * any("t" in rate.variables for rate in life.carer_rates)
     return steps * each
 
 

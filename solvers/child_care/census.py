@@ -19,7 +19,7 @@ TOTALS = ("independent", "offspring", "population", "carers")
 
 _STENCIL = 6
 #: A kink between two steps disturbs the values this many steps to either side.
-_BLUR = 2.5
+_BLUR = 2.0
 
 
 class Stencils(NamedTuple):
@@ -35,20 +35,23 @@ class Stencils(NamedTuple):
 
 def stencils(places: Array, steps: int, kinks: Array) -> Stencils:
     """Interpolation at `places` between the steps 0 to `steps`, from one side of any kink where there is room."""
-    kinks = np.concatenate([[0.0], kinks[(kinks > -_BLUR) & (kinks < steps + _BLUR)], [steps]])
-    kinks.sort()
-    blur = np.where(np.abs(kinks - kinks.round()) > ON_NODE, _BLUR, -ON_NODE)
-    after = np.searchsorted(kinks, places - ON_NODE).clip(1, len(kinks) - 1)
-    low, high = np.ceil(kinks + blur)[after - 1].clip(0), np.floor(kinks - blur)[after].clip(None, steps)
-    cramped = high - low < 2
-    low[cramped], high[cramped] = 0, steps
+    low, high = np.zeros(len(places)), np.full(len(places), float(steps))
+    kinks = kinks[(kinks > -_BLUR) & (kinks < steps + _BLUR)]
+    sharp = np.abs(kinks - kinks.round()) <= ON_NODE
+    for heeded in (kinks[sharp], kinks)[: 2 - sharp.all()] if len(kinks) else ():
+        edges = np.sort(np.append(heeded, [0.0, steps]))
+        blur = np.where(np.abs(edges - edges.round()) > ON_NODE, _BLUR, -ON_NODE)
+        after = np.searchsorted(edges, places - ON_NODE).clip(1, len(edges) - 1)
+        first, last = np.maximum(np.ceil(edges + blur)[after - 1], low), np.minimum(np.floor(edges - blur)[after], high)
+        roomy = last - first >= (2 if heeded is kinks else 1)
+        low[roomy], high[roomy] = first[roomy], last[roomy]
     starts, weights = places.round().astype(np.int64), np.zeros((len(places), _STENCIL))
     weights[:, 0] = 1.0
     between = (np.abs(places - starts) > ON_NODE) | (starts < low) | (starts > high)
     if between.any():
         places, low, high = places[between], low[between], high[between]
-        sizes = np.minimum(high - low + 1, _STENCIL).astype(np.int64)
-        starts[between] = np.clip(np.floor(places) - _STENCIL // 2 + 1, low, high + 1 - sizes)
+        sizes = np.minimum(high - low + 1, np.where((low <= places) & (places <= high), _STENCIL, 4)).astype(np.int64)
+        starts[between] = np.clip(np.floor(places) - sizes // 2 + 1, low, high + 1 - sizes)
         weights[between] = lagrange(places - starts[between], sizes, _STENCIL)
     return Stencils(starts, weights)
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.child_care.collocation import follow, rule
-from solvers.child_care.forms import curved_order
+from solvers.child_care.forms import crossing_lines, curved_order, where_zero
 from solvers.child_care.model import CARER_VARIABLES, Life
 from solvers.limits import Cost
 from solvers.numerics.grids import gauss, merged, subdivide
@@ -65,11 +65,12 @@ class Cohort:
     def __init__(self, life: Life, precision: float) -> None:
         self.life = life
         care, first, last = life.care_period, life.maturity_age, life.last_care
+        (mothers,) = life.mothers
         by_size = [
             ((size, left), rate)
             for size in range(life.sizes, 0, -1)
             for left in range(-1, size)
-            if (rate := life.carer_mortalities[size - 1] if left < 0 else life.falls.get((size, left)))
+            if (rate := mothers.mortalities[size - 1] if left < 0 else mothers.falls.get((size, left)))
         ]
         self.moves, self.rates = np.array([move for move, _ in by_size]), [rate for _, rate in by_size]
         self.program = assemble(self.rates, CARER_VARIABLES)
@@ -79,24 +80,30 @@ class Cohort:
         #: The order of the error where a rate breaks along a curve, which no panel follows.
         self.rough = curved_order(self.rates) if litter.oblique or litter.oblique_kinks else None
         carer_total, birth_total = reduce(Rate.__add__, self.rates), reduce(Rate.__add__, life.birth_rates)
-        middle = (first + life.last_birth) / 2
+        # The carers' rates are probed at one age and at one litter age, which any oblique break crosses.
+        middle, early, oblique = (first + life.last_birth) / 2, 0.37 * care, crossing_lines(litter)
+        carer_total *= float(not self.rough)
+        in_life = np.array([where_zero(line, "age", litter_age=early) for line in oblique])
+        in_care = np.array([where_zero(line, "litter_age", age=middle) for line in oblique])
 
         def along_care(litter_age: Array) -> Array:
             return _probe(carer_total, age=middle + 0 * litter_age, litter_age=litter_age)
 
         def along_life(age: Array) -> Array:
-            caring = _probe(carer_total, age=age, litter_age=np.array(0.37 * care))
+            caring = _probe(carer_total, age=age, litter_age=np.array(early))
             bearing = _probe(birth_total, age=age) * (age < life.last_birth)
             return life.mortality(age=age) + (age > first) * (bearing + caring)
 
         self.delays = merged(litter.breaks, [care])
         self.breaks = merged([first, life.last_birth, last], birth_breaks, *(each.breaks for each in found))
         peaks = merged(*(feature_bounds(each, care, last) for each in found), np.linspace(first, life.last_birth, 3))
-        fitted = _fitted(self._inside(self._echoes(self.breaks, 4), peaks), along_life, precision)
+        fitted = _fitted(self._inside(self._echoes(self.breaks, 4), peaks, in_life), along_life, precision)
         # A litter's fate changes fast with the age at its birth where a peak in age lies at either end of care.
         caring = feature_bounds(life.carer_features, first, last)
         self.edges = self._inside(fitted, caring - care)
-        self.litter_edges = _fitted(feature_bounds(litter, 0.0, care), along_care, precision)
+        self.litter_edges = _fitted(
+            merged(feature_bounds(litter, 0.0, care), in_care.clip(0, care), apart=0.0), along_care, precision
+        )
 
     def _inside(self, *ages: Array) -> Array:
         start, end = self.life.care_period, self.life.last_care
@@ -132,7 +139,7 @@ class Cohort:
         bins = len(edges) * parts * life.sizes * (len(litter_edges) * parts if len(litter_groups) else 1)
         sums = pieces * life.sizes * (len(litter_edges) * parts if len(litter_groups) else 1)
         memory = 8 * order * (2 * bins + (len(edges) + len(litter_edges)) * parts * (order + len(self.moves) + 30))
-        return Cost(3e5 + pieces * order * each + sums, memory)
+        return Cost(3e5 + 2 * pieces * order * each + sums, memory)
 
     def _panels(self, groups: Array, litter_groups: Array, crossed: bool) -> tuple[Array, Array]:
         if not len(groups):
@@ -204,7 +211,7 @@ def _fitted(edges: Array, rate: Callable[[Array], Array], precision: float) -> A
         values = rate(starts[:, None] + widths[:, None] * points) * widths[:, None]
         whole, left, right = (values.reshape(-1, 3, len(nodes)) @ weights).T
         split = np.abs(whole - (left + right) / 2) > precision + 1e-14 * whole
-        split = (split | ((whole > 2) & (depth < 5))) & (widths > 1e-11 * starts)
+        split = (split | ((whole > 4) & (depth < 5))) & (widths > 1e-11 * starts)
         if not split.any() or sum(map(len, found)) > 20_000:
             break
         starts, widths = starts[split], widths[split] / 2

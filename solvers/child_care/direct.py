@@ -40,7 +40,7 @@ class DirectScheme:
 
     def cost(self) -> Cost:
         life, grid = self.life, self.grid
-        steps, state = max(life.horizon / grid.step, 3), (grid.care + 2) * grid.width * life.sizes + grid.size
+        steps, state = max(life.horizon / grid.step, 3), (grid.care + 2) * grid.width * life.states + grid.size
         stops = min(steps, 6 * len(self.times)) * self.census.by_age
         work = marching_work(grid, steps, self.cells) + steps * (1e5 + 3e5 * life.changes)
         work += self.cells * state * (300 + 1.5 * steps + 20 * stops)
@@ -49,7 +49,7 @@ class DirectScheme:
         return Cost(work, 8 * held)
 
     def run(self) -> Outputs:
-        return run(_Direct(self), 1, self.times, self.layout.kinks, self.census)
+        return run(_Direct(self), 1, self.times, self.layout, self.census)
 
 
 class _Direct:

@@ -13,9 +13,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.child_care.forms import where_zero
 from solvers.child_care.model import Life
 from solvers.numerics.grids import Cells, gauss, merged
 from solvers.rates import Survey
+from solvers.rates.graph import Values
 from solvers.rates.lines import Line
 from solvers.renewal.lotka import feature_bounds
 
@@ -23,6 +25,8 @@ Array = NDArray[np.float64]
 
 #: A point this close to a node, in steps, is on it.
 ON_NODE = 1e-7
+#: How many values of a function of both ages are made at a time.
+_BATCH = 100_000
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,12 @@ class Grid:
         return Cells(self.nodes(self.first, self.first + self.width - 1), self.cuts.care, 4)
 
     @cached_property
+    def classes(self) -> NDArray[np.bool_]:
+        """For each class of mothers, which points of `bearing_ages` are in it."""
+        ages = self.bearing_ages.points
+        return np.array([(ages > mothers.youngest) & (ages < mothers.oldest) for mothers in self.life.mothers])
+
+    @cached_property
     def litter_ages(self) -> Cells:
         return Cells(self.step * np.arange(self.care + 1), self.cuts.litter, 4 if len(self.cuts.litter) > 2 else 2)
 
@@ -96,6 +106,11 @@ def graded(found: Survey, low: float, high: float) -> Array:
     return merged(feature_bounds(found, low, high), near[(near > low) & (near < high)], apart=0.0)
 
 
+def is_legal(values: Values) -> bool:
+    """Whether values are finite and not negative."""
+    return bool(np.min(values) >= 0 and np.max(values) < math.inf)
+
+
 def under_hats(cells: Cells, values: Array) -> Array:
     """The integral under the hat of each edge, along the last axis."""
     weighted = values * cells.weights
@@ -112,16 +127,20 @@ def under_age_hats(
 ) -> Array:
     """Integrals of function(age=, litter_age=, **at) under the hats of `ages`, as [entry of at, litter age, node].
 
-    An axis on which the function does not depend has one entry. It breaks along `lines`.
+    The first axis may have one entry for all. The function breaks along `lines`.
     """
     if not lines:
         others = {name: values[:, None, None] for name, values in at.items()}
-        values = function(age=ages.points, litter_age=litter_ages[:, None], **others)
-        return under_hats(ages, np.reshape(values, (1,) * (3 - np.ndim(values)) + np.shape(values)))
+        rows = max(_BATCH // (len(ages.points) * max(map(len, at.values()), default=1)), 1)
+        blocks = []
+        for block in np.array_split(litter_ages[:, None], math.ceil(len(litter_ages) / rows)):
+            values = function(age=ages.points, litter_age=block, **others)
+            blocks.append(under_hats(ages, values + np.zeros((1, len(block), 1))))
+        return np.concatenate(blocks, axis=1)
     nodes, weights = gauss(4)
     rows, count, start, step = len(litter_ages), len(ages.edges), ages.edges[0], ages.widths[0]
     fixed = np.append(ages.points[::4] - nodes[0] * ages.weights[::4] / weights[0], ages.edges[-1])
-    moving = [-(line.offset + line.slopes["litter_age"] * litter_ages) / line.slopes["age"] for line in lines]
+    moving = [where_zero(line, "age", litter_age=litter_ages) for line in lines]
     edges = np.sort(np.hstack([np.tile(fixed, (rows, 1)), np.transpose(moving).clip(start, ages.edges[-1])]))
     lengths = np.diff(edges)[..., None]
     points = edges[:, :-1, None] + lengths * nodes
@@ -135,11 +154,6 @@ def under_age_hats(
         falling, rising = ((weighted * share).sum(axis=-1).ravel() for share in (1 - through, through))
         found.append(np.bincount(places, falling, rows * count) + np.bincount(places + 1, rising, rows * count))
     return np.reshape(found, (-1, rows, count))
-
-
-def crossing_lines(found: Survey) -> list[Line]:
-    """The straight breaks in the two ages and in nothing else."""
-    return [line for line in found.lines if set(line.slopes) == {"age", "litter_age"}]
 
 
 def in_groups(masses: Array, places: Array, axis: int) -> Array:

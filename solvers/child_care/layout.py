@@ -35,7 +35,8 @@ class Steps(NamedTuple):
 class Layout:
     """What the rates and the initial data ask of a grid.
 
-    `time_breaks` are the vital rates' breaks in t. The totals have kinks at the times `kinks`.
+    `time_breaks` are the vital rates' breaks in t. The totals have kinks at the times `kinks`, and N
+    has more at `departures`, when a jump in the density reaches max_age with some still alive.
     """
 
     def __init__(self, life: Life, start: Start) -> None:
@@ -47,7 +48,7 @@ class Layout:
         self.in_time = survey(life.vital_rates, "t", ranges)
         self.crowding_in_time = survey(life.crowding, "t", {"t": ranges["t"], "N": (0.0, 100.0)})
         self.surveys = (*singles, *caring, *litters, self.in_time)
-        self.ends = np.array([care, life.maturity_age, life.last_birth, life.max_age])
+        self.ends = np.array([care, life.maturity_age, life.max_age, *(mothers.oldest for mothers in life.mothers)])
         self.cuts = Cuts(
             merged(*(graded(each, care, life.max_age) for each in singles), apart=0.0),
             merged(self.ends, *(graded(each, life.maturity_age, life.last_care) for each in caring), apart=0.0),
@@ -55,8 +56,12 @@ class Layout:
         )
         self.time_breaks = graded(self.in_time, 0.0, life.horizon) if life.changes else np.empty(0)
         weanings = care - np.append(0.0, start.litter_features.jumps)
-        leavers = life.max_age - merged([care], start.single_features.jumps)
-        self.kinks = merged(weanings, leavers, life.max_age - care + weanings, self.in_time.jumps)
+        self.kinks = merged(weanings, self.in_time.jumps)
+        fronts = np.append(start.single_features.jumps, care - np.append(weanings, 0.0))
+        ages = np.linspace(care, life.max_age, 65)
+        deaths = life.mortality.values(age=(ages[1:] + ages[:-1]) / 2, t=np.array([[0.0], [life.horizon]]))
+        ahead = np.append(np.cumsum((np.diff(ages) * (deaths + np.zeros((2, 1))).min(axis=0))[::-1])[::-1], 0.0)
+        self.departures = life.max_age - fronts[~(np.interp(fronts, ages, ahead) > 25)]
 
     def steps(self, times: Array, tolerance: float, cap: float | None) -> Steps:
         """Of the grids that hold all breaks, the jumps alone or none, the one that promises to be cheapest.
@@ -74,7 +79,7 @@ class Layout:
             line.offset / line.slopes["age"] for each in self.surveys for line in each.lines if "age" in line.slopes
         ]
         jumps = np.concatenate([self.ends, offsets, *(each.jumps for each in self.surveys)])
-        everything = np.concatenate([jumps, times, *(each.breaks for each in self.surveys)])
+        everything = np.concatenate([jumps, times, *(_felt(each, tolerance) for each in self.surveys)])
 
         def rough(step: float, order: float) -> tuple[float, Steps]:
             finest = min(step / 8, largest * (300 * tolerance) ** (1 / order))
@@ -112,6 +117,13 @@ class Layout:
             if found.oblique or found.oblique_kinks:
                 orders.append(curved_order(rates) or 3.0)
         return min(orders, default=None)
+
+
+def _felt(found: Survey, tolerance: float) -> Array:
+    """The breaks that must be on a grid. Off it, a cusp like that of (27) leaves only a faint error of order 4.5."""
+    if tolerance < 1e-6 or min(found.cusp_powers, default=0.0) < 1.5:
+        return found.breaks
+    return found.breaks[np.abs(found.breaks[:, None] - found.cusps).min(axis=1) > 1e-9]
 
 
 def time_marks(found: Survey, horizon: float) -> Array:

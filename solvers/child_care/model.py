@@ -1,22 +1,59 @@
 """A child-care model with its rates resolved and checked."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
+import numpy as np
+
+from solvers.child_care.forms import conditions_on_birth, for_age_at_birth
 from solvers.child_care.spec import ChildCare
 from solvers.errors import ModelError
+from solvers.numerics.grids import merged
 from solvers.rates import Rate, Scope, Survey, survey
 
 CARER_VARIABLES = ("age", "litter_age")
+MOST_CLASSES = 64
+
+
+class Mothers(NamedTuple):
+    """The rates of those who gave birth between two ages.
+
+    Entry k − 1 of `mortalities` is νₖ. `falls[k, s]` is νₖₛ, and is left out where it is 0.
+    """
+
+    youngest: float
+    oldest: float
+    mortalities: list[Rate]
+    falls: dict[tuple[int, int], Rate]
+
+    def classes(self) -> list["Mothers"]:
+        """The same mothers, parted wherever a rate jumps with their age at birth."""
+        rates = {rate.node: rate for rate in (*self.mortalities, *self.falls.values())}.values()
+        turns = [age for rate in rates for age in conditions_on_birth(rate).values()]
+        if not turns:
+            return [self]
+        edges = merged([self.youngest, self.oldest], np.clip(turns, self.youngest, self.oldest)).tolist()
+        if len(edges) > MOST_CLASSES + 1:
+            detail = f"The carers' rates jump at {len(edges) - 2} ages at birth, and the limit is {MOST_CLASSES - 1}."
+            raise ModelError("/model/litters", detail, "limit")
+        found = []
+        for low, high in pairwise(edges):
+            decided = {rate.node: for_age_at_birth(rate, (low + high) / 2) for rate in rates}
+            falls = {move: decided[rate.node] for move, rate in self.falls.items()}
+            found.append(Mothers(low, high, [decided[rate.node] for rate in self.mortalities], falls))
+        return found
 
 
 @dataclass(frozen=True)
 class Life:
     """The life cycle of equations (1)-(4).
 
-    Entry k − 1 of `birth_rates` and `carer_mortalities` is for litters of k. `falls[k, s]` is νₖₛ,
-    and is left out where it is 0. `max_age` may be infinite, and `horizon` is the last time needed.
+    Entry k − 1 of `birth_rates` is αₖ. `mothers` are one class for `growth`. `max_age` may be
+    infinite, and `horizon` is the last time needed.
     """
 
     scope: Scope
@@ -26,8 +63,7 @@ class Life:
     max_age: float
     mortality: Rate
     birth_rates: list[Rate]
-    carer_mortalities: list[Rate]
-    falls: dict[tuple[int, int], Rate]
+    mothers: list[Mothers]
     crowding: Rate
     diffusion: float
     horizon: float
@@ -36,6 +72,11 @@ class Life:
     def sizes(self) -> int:
         """n, the largest litter."""
         return len(self.birth_rates)
+
+    @property
+    def states(self) -> int:
+        """The kinds of carer: each size of litter, in each class of mothers."""
+        return self.sizes * len(self.mothers)
 
     @property
     def last_birth(self) -> float:
@@ -49,7 +90,7 @@ class Life:
 
     @property
     def carer_rates(self) -> list[Rate]:
-        return [*self.carer_mortalities, *self.falls.values()]
+        return [rate for each in self.mothers for rate in (*each.mortalities, *each.falls.values())]
 
     @property
     def vital_rates(self) -> list[Rate]:
@@ -59,6 +100,11 @@ class Life:
     def changes(self) -> bool:
         """Whether a rate other than crowding uses t."""
         return any("t" in rate.variables for rate in self.vital_rates)
+
+    @cached_property
+    def products(self) -> Callable[[Rate], list[tuple[Rate, Rate]] | None]:
+        """A rate as a sum of products f(litter_age)·g(the rest), where its form shows one."""
+        return cache(lambda rate: rate.separate(("litter_age",)))
 
     def ranges(self, youngest: float, oldest: float) -> dict[str, tuple[float, float]]:
         return {"age": (youngest, oldest), "litter_age": (0.0, self.care_period), "t": (0.0, self.horizon)}
@@ -117,20 +163,10 @@ def resolve(model: ChildCare, horizon: float | None = None, scope: Scope | None 
         raise ModelError("/model/crowding", "A rate that changes with t has no growth rate. Fix t, or use simulate.")
     crowding = scope.rate(model.crowding, "/model/crowding", ("N", *time), per_head=False)
     diffusion = scope.number(model.diffusion, "/model/diffusion")
-    return Life(
-        scope,
-        care,
-        maturity,
-        last_birth,
-        max_age,
-        mortality,
-        births,
-        deaths,
-        falls,
-        crowding,
-        diffusion,
-        horizon or 0.0,
-    )
+    mothers = Mothers(maturity, min(last_birth, max_age), deaths, falls)
+    classes = [mothers] if horizon is None else mothers.classes()
+    ages = (care, maturity, last_birth, max_age)
+    return Life(scope, *ages, mortality, births, classes, crowding, diffusion, horizon or 0.0)
 
 
 def require_habitat(life: Life, pointer: str) -> None:

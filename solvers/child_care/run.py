@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from solvers.child_care.census import Census, Outputs, Stencils, stencils
 from solvers.child_care.grid import ON_NODE, Grid
+from solvers.child_care.layout import Layout
 
 Array = NDArray[np.float64]
 
@@ -17,16 +18,17 @@ _WINDOW = 200
 
 
 class Window(NamedTuple):
-    """The `steps` after the step `start`, and the `times` asked for in them. `kinks` are in steps from the start."""
+    """The `steps` after the step `start`, and the `times` asked for in them."""
 
     start: int
     steps: int
     step: float
     times: Array
-    kinks: Array
 
-    def stencils(self, times: Array) -> Stencils:
-        return stencils(times / self.step - self.start, self.steps, self.kinks)
+    def stencils(self, times: Array, kinks: Array) -> Stencils:
+        found = stencils(times / self.step - self.start, self.steps, kinks / self.step - self.start)
+        found.starts[times == 0], found.weights[times == 0] = 0, np.eye(found.weights.shape[1])[0]
+        return found
 
 
 class Scheme(Protocol):
@@ -49,23 +51,22 @@ class Scheme(Protocol):
         """
 
 
-def windows(step: float, parts: int, times: Array, kinks: Array) -> Iterator[Window]:
+def windows(step: float, parts: int, times: Array) -> Iterator[Window]:
     """Windows that end at the same times for every number of `parts` of the coarsest step."""
     coarse = max(math.ceil(times[-1] / (step * parts) - ON_NODE), 3 * bool(times[-1]))
     count, taken = max(math.ceil(coarse / _WINDOW), 1), 0
     for i in range(count):
         start, stop = coarse * i // count * parts, coarse * (i + 1) // count * parts
         reached = len(times) if i == count - 1 else int(np.searchsorted(times, (stop + ON_NODE * parts) * step))
-        yield Window(start, stop - start, step, times[taken:reached], kinks / step - start)
+        yield Window(start, stop - start, step, times[taken:reached])
         taken = reached
 
 
-def run(scheme: Scheme, parts: int, times: Array, kinks: Array, census: Census) -> Outputs:
+def run(scheme: Scheme, parts: int, times: Array, layout: Layout, census: Census) -> Outputs:
     """The outputs at `times`, which rise."""
     pieces, last = [], scheme.initial
-    for window in windows(scheme.grid.step, parts, times, kinks):
-        asked = window.stencils(window.times)
-        asked.starts[window.times == 0], asked.weights[window.times == 0] = 0, np.eye(asked.weights.shape[1])[0]
+    for window in windows(scheme.grid.step, parts, times):
+        asked = window.stencils(window.times, layout.kinks)
         rows, done = [last[None]], 0
         by_ages: Outputs = {}
         for step, users, weights in _stops(asked) if census.by_age else ():
@@ -79,7 +80,11 @@ def run(scheme: Scheme, parts: int, times: Array, kinks: Array, census: Census) 
         whole, groups, factor = scheme.close(window, totals)
         last = totals[-1] / factor
         if len(window.times):
-            pieces.append(census.outputs(asked.apply(totals), by_ages, whole, groups))
+            found = asked.apply(totals)
+            if len(layout.departures):
+                sizes = window.stencils(window.times, np.append(layout.kinks, layout.departures)).apply(totals)
+                found[..., 0] += (sizes - found).sum(axis=2)
+            pieces.append(census.outputs(found, by_ages, whole, groups))
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 

@@ -38,7 +38,7 @@ class Splitting:
         found = start.position_features
         self.edges = coarsest_edges(life, found, self.first_time, census.positions)
         self.position_cuts = graded(found, 0.0, 1.0)
-        self.terms = Terms(start, self.edges, max(1e-5 * tolerance, 3e-15))
+        self.terms = Terms(start, self.edges, max(1e-3 * tolerance, 3e-15))
         self.breaks, orders = self._crowding_breaks()
         if found.oblique or found.oblique_kinks:
             orders.append(1.0 if found.oblique else 2.0)
@@ -72,7 +72,7 @@ class Splitting:
             max(life.horizon / grid.step, 3 * level),
             (len(self.edges) - 1) * (level if life.diffusion else 1),
         )
-        terms, plane = self.terms.count or min(cells, 30), grid.care * grid.width * life.sizes
+        terms, plane = self.terms.count or min(cells, 30), grid.care * grid.width * life.states
         state = plane + grid.size
         lumping = (150 * plane + 80 * grid.size) * (terms if self.terms.count else 4 * cells)
         ageing = (marching_work if life.changes else renewal_work)(grid, steps, terms)
@@ -102,7 +102,7 @@ class Splitting:
         )
 
     def run(self, level: int) -> Outputs:
-        return run(_Split(self, level), level, self.times, self.layout.kinks, self.census)
+        return run(_Split(self, level), level, self.times, self.layout, self.census)
 
     def opening_times(self, crowding: Array) -> Array:
         """Steps that double from the start, where diffusion or crowding may act far faster than ageing.
@@ -148,7 +148,7 @@ class _Split:
         coarse = np.unique(np.append(marks[(marks >= whole[0]) & (marks < end)], end))
         coarse = coarse[np.append(True, np.diff(coarse) > 1e-13 * coarse[1:])]
         times = subdivide(coarse, level)
-        sizes_then, done = window.stencils(times).apply(sizes), 0
+        sizes_then, done = window.stencils(times, np.array([plan.life.care_period])).apply(sizes), 0
         running = np.zeros((len(habitat.widths) + 1, len(self.initial)))
         shapes = np.empty((len(window.times), len(self.group_starts) + 1, len(self.initial)))
         for i, stop in enumerate(np.searchsorted(coarse, window.times * (1 - 2e-13)).tolist()):

@@ -1,19 +1,20 @@
 """The initial data: resolved, made compatible if asked, and lumped into the cohorts of a grid."""
 
 from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from solvers.child_care.forms import by_age_at_birth
-from solvers.child_care.grid import ON_NODE, Grid, crossing_lines, graded, under_age_hats
+from solvers.child_care.forms import by_age_at_birth, crossing_lines, where_zero
+from solvers.child_care.grid import ON_NODE, Grid, graded, is_legal, under_age_hats, under_hats
 from solvers.child_care.model import CARER_VARIABLES, Life, require_habitat, resolve
 from solvers.child_care.spec import ChildCare, ChildCareInitial
 from solvers.errors import ModelError, suggest
 from solvers.numerics.grids import Cells, merged
 from solvers.rates import Rate, Scope, Survey, survey
-from solvers.rates.graph import Values
+from solvers.rates.graph import Node, Values, evaluate, ordered
 
 Array = NDArray[np.float64]
 
@@ -40,7 +41,7 @@ class Start:
         self.carers = self.given_carers
         if life.max_age < life.last_birth_age + life.care_period:
             self.carers = [Rate.of("age").apply("<", life.max_age).apply("where", rate, 0.0) for rate in self.carers]
-        self.carers = [by_age_at_birth(rate) for rate in self.carers]
+        self.carers = by_age_at_birth(self.carers)
         self.spatial = any("position" in rate.variables for rate in rates)
 
     def _survey(self, rates: list[Rate], variable: str, youngest: float, oldest: float) -> Survey:
@@ -72,40 +73,67 @@ class Start:
     def single_density(self, age: Array, **at: Array) -> Values:
         return self.singles.checked(self.singles.values(age=age, **at), age=age, position=at["position"])
 
-    def carer_density(self, k: int, age: Array, litter_age: Array, **at: Array) -> Values:
-        """The density of those who bore k + 1 young at `age`. It is 0 outside Q."""
-        inside = age.clip(self.life.maturity_age / _INSIDE, self.life.last_birth * _INSIDE)
+    def carer_density(
+        self, k: int, youngest: float, oldest: float, age: Array, litter_age: Array, **at: Array
+    ) -> Values:
+        """The density of those who bore k + 1 young at `age`, or 0 if that is not between two ages."""
+        inside = age.clip(youngest / _INSIDE, oldest * _INSIDE)
         values = self.carers[k].values(age=inside, litter_age=litter_age, **at) * (inside == age)
-        if not (values.min() >= 0 and values.max() < np.inf):
+        if not is_legal(values):
             place = {"age": inside + litter_age, "litter_age": litter_age, "position": at["position"]}
             values = self.given_carers[k].checked(values, **place)
         return values
 
     def lumped(self, grid: Grid, at: dict[str, Array]) -> tuple[Array, Array]:
-        """The masses of singles [position, i] and of carers [position, j, k − 1, p]."""
-        life, ages, litter_ages, count = self.life, grid.all_ages, grid.litter_ages, len(at["position"])
-        living = np.minimum(ages.points, life.max_age * _INSIDE)
-        density = self.single_density(living, **{name: x[:, None] for name, x in at.items()}) * (living == ages.points)
+        """The masses of singles [position, i] and of carers [position, j, state, p]."""
+        life, ages, count = self.life, grid.all_ages, len(at["position"])
+        living, columns = np.minimum(ages.points, life.max_age * _INSIDE), {name: x[:, None] for name, x in at.items()}
+        density = self.single_density(living, **columns) * (living == ages.points)
         singles = _lumped(ages, density + np.zeros((count, 1)), self.single_features.jumps, grid.cells)
-        carers = np.zeros((count, grid.care, life.sizes, grid.width))
-        lines = crossing_lines(self.litter_features)
-        for k, rate in enumerate(self.carers):
-            if rate.constant != 0:
-                by_age = under_age_hats(
-                    partial(self.carer_density, k), grid.bearing_ages, litter_ages.points, lines, at
-                )
+        carers = np.zeros((count, grid.care, len(life.mothers), life.sizes, grid.width))
+        if not self._lump_products(grid, columns, carers):
+            litter_ages, lines = grid.litter_ages, crossing_lines(self.litter_features)
+            for (c, mothers), k in product(enumerate(life.mothers), range(life.sizes)):
+                carer_density = partial(self.carer_density, k, mothers.youngest, mothers.oldest)
+                by_age = under_age_hats(carer_density, grid.bearing_ages, litter_ages.points, lines, at)
                 masses = _lumped(litter_ages, np.swapaxes(by_age, 1, 2), self.litter_features.jumps, grid.care)
-                carers[:, :, k] = np.swapaxes(masses, 1, 2)
-        return singles, carers
+                carers[:, :, c, k] = np.swapaxes(masses, 1, 2)
+        return singles, carers.reshape(count, grid.care, life.states, grid.width)
+
+    def _lump_products(self, grid: Grid, at: dict[str, Array], carers: Array) -> bool:
+        """Fill in `carers` by integrals in one age at a time, if the densities are sums of products and legal."""
+        life, ages, litter_ages = self.life, grid.bearing_ages, grid.litter_ages
+        sums = [life.products(rate) or [] for rate in self.carers]
+        if not all(sums):
+            return False
+        terms = [term for each in sums for term in each]
+        inside = ages.points.clip(life.maturity_age / _INSIDE, life.last_birth * _INSIDE)
+        values = evaluate(self._factors, at | {"age": inside, "litter_age": litter_ages.points}, keep=True)
+        by_litter_age, by_age = (
+            np.empty((len(terms), len(litter_ages.points))),
+            np.empty((len(terms), len(carers), 1, len(inside))),
+        )
+        for i, (f, g) in enumerate(terms):
+            by_litter_age[i], by_age[i, :, 0] = values[f.node], values[g.node]
+        by_litter_age = _lumped(litter_ages, by_litter_age, self.litter_features.jumps, grid.care)
+        by_age, done = under_hats(ages, by_age * grid.classes), 0
+        for k, each in enumerate(sums):
+            mine, done = slice(done, done + len(each)), done + len(each)
+            carers[:, :, :, k] = np.einsum("rj,rxcp->xjcp", by_litter_age[mine], by_age[mine])
+        return is_legal(carers + 1e-14 * carers.max())
+
+    @cached_property
+    def _factors(self) -> list[Node]:
+        return ordered(
+            factor.node for rate in self.carers for term in self.life.products(rate) or () for factor in term
+        )
 
     @cached_property
     def _weaning_ages(self) -> Cells:
         """The ages at birth of the litters that are weaned at t = 0."""
         life, found = self.life, self.birth_features
         lines = crossing_lines(found)
-        crossings = [
-            -(line.offset + line.slopes["litter_age"] * life.care_period) / line.slopes["age"] for line in lines
-        ]
+        crossings = [where_zero(line, "age", litter_age=life.care_period) for line in lines]
         count = int(min(max((life.last_birth - life.maturity_age) / found.width, 4), 2000))
         cuts = merged(graded(found, life.maturity_age, life.last_birth), crossings)
         return Cells(np.linspace(life.maturity_age, life.last_birth, count + 1), cuts, 6)

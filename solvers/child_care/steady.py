@@ -17,7 +17,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
-from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import brentq
 
 from solvers.errors import ModelError
@@ -118,16 +117,9 @@ class Crowding:
         total, coarse = peak - 2 * slope.deficit[-1], rough_peak - 2 * rough.deficit[-1]
         rise = abs(self.surplus(peak * (1 + 1e-6)) - self.surplus(peak * (1 - 1e-6))) / 2e-6
         drift = abs(moved_peak - 2 * moved.deficit[-1] - coarse) + total * min(self.error / max(rise, 1e-300), 1e-6)
-        # The deficit between each edge and the nearer end of the habitat.
-        from_end, keep = (
-            slope.distance[-1] - slope.distance[::-1],
-            np.append(True, np.diff(slope.distance[::-1]) < -1e-12),
-        )
-        lacking = slope.deficit[-1] - slope.deficit[::-1]
-        spline = CubicHermiteSpline(from_end[keep], lacking[keep], slope.below_peak[::-1][keep])
         inside = np.clip(edges, 0.0, 1.0)
         nearer = np.minimum(inside, 1 - inside)
-        held = peak * nearer - spline(np.minimum(nearer, from_end[keep][-1]))
+        held = peak * nearer - (slope.deficit[-1] - slope.deficit_at(slope.distance[-1] - nearer))
         shares = np.diff(np.where(inside <= 0.5, held, total - held)) / total
         return Steady(total, 2 * (abs(total - coarse) + drift) + 4 * _PLATEAU * peak, stable, shares)
 
@@ -152,6 +144,14 @@ class Slope(NamedTuple):
     distance: Array
     deficit: Array
     below_peak: Array
+
+    def deficit_at(self, distances: Array) -> Array:
+        """By Hermite's cubic. A distance below 0 lies on a plateau."""
+        i = np.searchsorted(self.distance, distances).clip(1, len(self.distance) - 1) - 1
+        width, rise = np.diff(self.distance)[i], np.diff(self.deficit)[i]
+        s = ((distances - self.distance[i]) / width).clip(0, 1)
+        bend = (1 - s) * (width * self.below_peak[i] - rise) - s * (width * self.below_peak[i + 1] - rise)
+        return np.asarray(self.deficit[i] + s * rise + s * (1 - s) * bend)
 
 
 @cache

@@ -49,7 +49,7 @@ class Terms:
         if not start.spatial:
             self.at = start.at(np.array([0.5]))
             return
-        self.count, self.error, found = None, 100 * precision, start.position_features
+        self.count, self.error, found = None, 30 * precision, start.position_features
         self.fields, positions = _fields(start), Cells(edges, (), 3).points
         sizes = [np.broadcast(*field.ages.values()).size for field in self.fields]
         if found.oblique or found.oblique_kinks or sum(sizes) * len(positions) > _MOST_SAMPLES:
@@ -61,7 +61,7 @@ class Terms:
         scales = np.maximum(samples.max(axis=1, keepdims=True), 1e-4 * samples.max() + 1e-300)
         rows, columns, left = _pivots(samples / scales, precision)
         if left <= precision:
-            self.count, self.error, self.rows = len(rows), 100 * left, np.array(sorted(rows))
+            self.count, self.error, self.rows = len(rows), 30 * left, np.array(sorted(rows))
             self.at = {name: values[columns] for name, values in at.items()}
             self.scales, self.bounds = scales[self.rows], np.cumsum([0, *sizes])
             self.pivots = samples[self.rows][:, columns] / self.scales
@@ -91,7 +91,7 @@ class Terms:
 def at_every_position(start: Start, grid: Grid, cells: Cells) -> tuple[Array, Array]:
     """The masses of singles and of carers, averaged over each cell of position."""
     count, life = len(cells.widths), grid.life
-    singles, carers = np.zeros((count, grid.size)), np.zeros((count, grid.care, life.sizes, grid.width))
+    singles, carers = np.zeros((count, grid.size)), np.zeros((count, grid.care, life.states, grid.width))
     at, shares = start.at(cells.points), cells.weights / cells.widths[cells.cell]
     batch = max(200_000 // (8 * grid.care * grid.width + 4 * grid.size), 1)
     for first in range(0, len(shares), batch):
@@ -112,7 +112,11 @@ def _fields(start: Start) -> list[_Field]:
     carers = {"age": births, "litter_age": litter_ages[:, None]}
     return [
         _Field(start.single_density, {"age": ages}),
-        *(_Field(partial(start.carer_density, k), carers) for k, rate in enumerate(start.carers) if rate.constant != 0),
+        *(
+            _Field(partial(start.carer_density, k, life.maturity_age, life.last_birth), carers)
+            for k, rate in enumerate(start.carers)
+            if rate.constant != 0
+        ),
     ]
 
 
