@@ -28,8 +28,9 @@ from tests.service.processes import Node, ending
 
 _CALLERS = 4
 _SOLVER_KILL_SECONDS, _NODE_KILL_SECONDS = 1.0, 20.0
-#: The memory cache is small, so that it is full early and what grows afterwards is a leak.
-_SETTINGS = {"warm": "one_sex", "memory_cache_mb": 2, "lease_seconds": 5}
+#: The memory cache is small, so that it is full early and what grows afterwards is a leak. Attempts are many,
+#: since a job whose solver is shot five times running cannot be told from one that kills it.
+_SETTINGS = {"warm": "one_sex", "memory_cache_mb": 2, "lease_seconds": 5, "max_attempts": 50}
 _MOST_GROWTH = 1.05
 
 Check = Callable[[dict[str, Any]], bool]
@@ -111,9 +112,9 @@ class Caller:
 
 
 def _kill(solving: list[Node], replace: Callable[[], Node] | None, done: threading.Event, tally: Counter[str]) -> None:
-    """Kill a solver process, a busy one if there is one, every second. In a cluster, now and then a whole worker."""
+    """Kill a solver process, a busy one if there is one, at random times. In a cluster, also whole workers."""
     draw, due = random.Random(0), time.monotonic() + _NODE_KILL_SECONDS / 2
-    while not done.wait(_SOLVER_KILL_SECONDS):
+    while not done.wait(draw.expovariate(1 / _SOLVER_KILL_SECONDS)):
         with suppress(psutil.NoSuchProcess, IndexError):
             solvers = [process for node in solving for process in node.solvers()]
             draw.choice([each for each in solvers if each.status() == psutil.STATUS_RUNNING] or solvers).kill()
