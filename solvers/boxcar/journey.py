@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from solvers.errors import ModelError
 from solvers.kind import Plan
-from solvers.limits import Cost, current_limits, report, require_affordable, running
+from solvers.limits import Cost, Limits, current_limits, report, require_affordable, running
 from solvers.numerics.driver import overflow, relative
 from solvers.outputs import MAX_PROFILE_VALUES, counts, distinct_times
 from solvers.results import Cohorts, Method, Profile, SimulateResult
@@ -25,7 +25,7 @@ Default = Callable[[float], Plan]
 STEP = "/method/step"
 ADVICE = "Lengthen the step, or leave out `method`."
 
-_FIRST_TOLERANCE, _LAST_TOLERANCE = 1e-3, 1e-10
+_LOOSEST_TOLERANCE, _FIRST_TOLERANCE, _LAST_TOLERANCE = 0.1, 1e-3, 1e-10
 
 
 class Snapshot(NamedTuple):
@@ -114,18 +114,29 @@ def _visit(train: Train, step: float, times: Array, breaks: Array) -> Iterator[S
             yield side.snapshot()
 
 
+def _briefly(plan: Plan) -> SimulateResult:
+    """Solve by the default method within a share of the limit, since that may be done several times."""
+    limits = current_limits()
+    with running(Limits(min(max(limits.work / 16, 16 * plan.cost.work), limits.work), limits.memory)):
+        return cast(SimulateResult, plan.solve())
+
+
 def _reference(plan: Plan, default: Default) -> SimulateResult:
-    """The default method's answer: to the plan's tolerance, or else as near to it as the limits allow."""
-    with running():
-        try:
-            return cast(SimulateResult, plan.solve())
-        except ModelError as refusal:
-            if refusal.cause != "accuracy":
-                raise
-            if refusal.error_reached is not None and refusal.error_reached < 0.5:
-                return cast(SimulateResult, default(1.01 * refusal.error_reached).solve())
-            detail = "The scheme's error cannot be told, since the default method, its measure, does not settle here."
-            raise ModelError("/method", f"{detail} Ask for earlier times.", "accuracy") from None
+    """The default method's answer: to the plan's tolerance, or else as near to it as it gets."""
+    try:
+        return _briefly(plan)
+    except ModelError as refusal:
+        if refusal.cause not in ("accuracy", "limit"):
+            raise
+        tolerance = min(1.01 * (refusal.error_reached or 1.0), _LOOSEST_TOLERANCE)
+    try:
+        with running():
+            return cast(SimulateResult, default(tolerance).solve())
+    except ModelError as refusal:
+        if refusal.cause != "accuracy":
+            raise
+        detail = "The scheme's error cannot be told, since the default method, its measure, does not settle here."
+        raise ModelError("/method", f"{detail} Ask for earlier times.", "accuracy") from None
 
 
 def _gap(totals: dict[str, list[float | None]], reference: SimulateResult) -> float:
@@ -143,13 +154,11 @@ def _answer(snapshots: list[Snapshot], step: float, reference: SimulateResult, d
     gap = _gap(totals, reference)
     while reference.error > max(gap / 4, _LAST_TOLERANCE):
         try:
-            with running():
-                closer = default(max(gap / 8, reference.error / 1000, _LAST_TOLERANCE)).solve()
+            reference = _briefly(default(max(gap / 8, reference.error / 1000, _LAST_TOLERANCE)))
         except ModelError as refusal:
             if refusal.cause not in ("accuracy", "limit"):
                 raise
             break
-        reference = cast(SimulateResult, closer)
         gap = _gap(totals, reference)
     return SimulateResult(
         kind=reference.kind,

@@ -38,7 +38,7 @@ class Course(NamedTuple):
 
 @kernel
 def rates_at(course: Course, cohorts: Array, count: int, time: float, side: float, points: Array, out: Array) -> float:
-    """Fill `out` with b, c and β at each cohort and at three places from birth on. Return the births."""
+    """Fill `out` with b, c and β at each cohort and at three places from just past birth. Return the births."""
     start, end, last = course.start, course.end, count - 1
     nudge, top = side * NUDGE * (end - start), end - NUDGE * (end - start) / 2
     limit = end if course.exit else math.inf
@@ -48,7 +48,7 @@ def rates_at(course: Course, cohorts: Array, count: int, time: float, side: floa
     out[3, last] = max(cohorts[1, last], 0.0)
     points[0, last] = min(start + max(cohorts[0, last] / out[3, last], 0.0), top) if out[3, last] > 0 else start
     for k in range(3):
-        points[0, count + k] = start + k * SLOPE_SPAN * (end - start)
+        points[0, count + k] = start + max(k * SLOPE_SPAN * (end - start), 2e-16 * abs(start), 1e-300)
     scalars = np.zeros(2)
     evaluate(course.weight, scalars, points, count, out)
     crowding, births = 0.0, 0.0

@@ -48,12 +48,12 @@ def plan(request: Any, population: Population, default: Default) -> Plan:
     )
 
     # A first cohort is as wide as it moves in a step, or as the newborn do if that is more.
-    steps, constant = horizon / step, population.speed.constant
-    pace = np.maximum(speeds, max(speeds[0], 0.0 if constant else span / (100 * max(horizon, step))))
+    steps, by_age = horizon / step, x == "age"
+    pace = np.maximum(speeds, max(speeds[0], 0.0 if by_age else span / (100 * max(horizon, step))))
     travel = np.append(0.0, np.cumsum(np.diff(places) * np.convolve(1 / pace, [0.5, 0.5], "valid")))
     travel /= _PROBE[-1]
     first = travel[-1] / step * (start.density.constant != 0) + 1
-    count = len(start.points) + (min(first + steps, travel[-1] / step + 2) if constant else first + steps)
+    count = len(start.points) + (min(first + steps, travel[-1] / step + 2) if by_age else first + steps)
     each = 4 * (work_per_point(course.vital) + work_per_point(course.weight) + 6)
     cost = Cost(each * (steps + len(request.times)) * (count + 30) + 200 * count, 400 * count + 100 * steps)
 

@@ -47,7 +47,7 @@ def plan(request: Any, model: PairModel, initial: tuple[Rate, Rate, Rate], defau
     count = end / step + 2
     pairs = math.prod(n * (count + len(found.breaks)) for n, found in zip(nodes, along, strict=True))
     operations = sum(len(each.nodes) for each in (*course.eligibility, *course.births, course.couple_loss))
-    stage = 3e5 + count * count * (80 + 0.7 * operations) + pairs * (2 + 0.3 * len(rate.nodes))
+    stage = 3e5 + count * count * (80 + 0.7 * operations) + pairs * (3 + 0.5 * len(rate.nodes))
     substeps = course.substeps * (horizon / step + len(breaks) + len(request.times))
     cost = Cost(4 * substeps * stage, 500 * count * count + 1e8)
 

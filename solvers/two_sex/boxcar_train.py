@@ -132,7 +132,7 @@ class Train:
         deaths, newborn = np.empty_like(living.ages), np.zeros_like(persons)
         for sex, births in enumerate(self._births(living, time)):
             deaths[sex] = course.mortality[sex](t=time, age=living.ages[sex])
-            deaths[sex, 0], near, far = course.mortality[sex](t=time, age=span * np.arange(3))
+            deaths[sex, 0], near, far = course.mortality[sex](t=time, age=span * np.arange(3) + 1e-300)
             slope = (4 * (near - deaths[sex, 0]) - (far - deaths[sex, 0])) / (2 * span)
             gain = births - slope * (persons[1, sex, 0] + living.edges[0] * persons[0, sex, 0])
             newborn[:, sex, 0] = gain, -living.edges[0] * gain

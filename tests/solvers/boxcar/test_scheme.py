@@ -160,6 +160,11 @@ def test_a_cohort_on_a_tables_edge_meets_the_rate_of_the_group_that_it_moves_thr
     assert ebt(request, 1, times=[2])["totals"]["population"] == pytest.approx([math.exp(-0.3)], 1e-12)
 
 
+def test_a_jump_at_birth_is_no_slope():
+    answer = ebt(CONSTANT, 0.5, model=CONSTANT["model"] | {"mortality": "0.2*(age > 0)"})
+    assert answer["totals"]["population"] == pytest.approx([4 * math.exp(1.8)], 1e-5)
+
+
 def test_profiles_count_the_cohorts_with_an_error_that_holds():
     profile = ebt(CONSTANT, 0.4, profiles={"age": [0, 1, 6, 12]})["profiles"]["population"]
     exact = np.array([*np.diff(-4 * np.exp(1.8 - 0.5 * np.array([0, 1, 6]))), 4 * math.exp(-1.2)])
