@@ -108,82 +108,79 @@ def sweep(
     again at the end of the step are added to `freed`, and births at both of its ends to `born`.
     """
     count, cells = partners.shape[1:]
-    first, top = staying.size - cells, min(reach[0], cells)
-    stay = staying[first:]
-    work = np.zeros((11, cells + 1))
-    spare, lasting, wife_lives, wives, wives_on, nobody = work[:6], work[6], work[7], work[8], work[9], work[10]
+    first, top, width = staying.size - cells, min(reach[0], cells), cells + 1
+    stay, held, matches = staying[first:], couples.ravel(), rate.ravel()
+    work = np.zeros((10, width))
+    spare, lasting, wife_lives, wives, wives_on = work[:6], work[6], work[7], work[8], work[9]
     for layer in range(layers.shape[0]):
         duration, youngest = layers[layer, DURATION], layers[layer, YOUNGEST]
-        if youngest >= top:
-            continue
-        for a in range(count):
-            for b in range(count):
-                held, place, k = couples[layer, a, b], ending[a, b], table[a, b]
-                woman = living[1, b, first:], living_on[1, b, first + 1 :], stay
-                brides = partners[1, b]
-                for j in range(cells):
-                    wife_lives[j] = stay[j] if deaths == WHOLE_LOSS else woman[0][j] * woman[1][j] * stay[j]
-                    wives[j] = wives_on[j] = 0.0
-                by_row = place[0, 2] != 0
-                in_both_ages = False
-                for stream in range(spans[a, b, 0], spans[a, b, 1]):
-                    in_both_ages |= streams[stream, 2] != 0
-                for i in range(top - 1, youngest - 1, -1):
-                    low, high = max(youngest, i + reach[1]), min(top, i + reach[2] + 1)
-                    columns = range(np.uint64(low), np.uint64(max(low, high)))
-                    man = living[0, a, first + i], living_on[0, a, first + i + 1], stay[i]
-                    survives = man[0] * man[1] * man[2]
-                    row, moved = held[i], held[i + 1, 1:]
-                    groom = halves * partners[0, a, i] * by_man[k, i] if layer == newest else 0.0
-                    matches = rate[k, min(i, rate.shape[1] - 1)] if groom else nobody
-                    if groom and (deaths == OWN_RATES or in_both_ages):
-                        for j in columns:
-                            row[j] += groom * matches[j] * brides[j]
-                        groom = 0.0
-                    if deaths == OWN_RATES:
-                        freed[0, a, i] += _own_deaths(
-                            row, now, then, place, duration, i, low, max(low, high), man, woman, spare, lasting,
-                            freed[1, b],
-                        )  # fmt: skip
-                    elif by_row or i == top - 1:
-                        kept = _row(now, place[0], duration, i, spare[0])
-                        kept_on = _row(then, place[0], duration, i + 1, spare[1])[1:]
-                        for j in columns if by_row else range(np.uint64(youngest), np.uint64(top)):
-                            lasting[j] = kept[j] * kept_on[j] * wife_lives[j]
-                    husband_lives = survives if deaths == AS_SINGLES else stay[i]
-                    husbands = husbands_on = 0.0
-                    for j in columns:
-                        mass = row[j] + groom * matches[j] * brides[j]
-                        mass_on = mass * husband_lives * lasting[j]
-                        moved[j] = mass_on
-                        husbands += mass
-                        husbands_on += mass_on
-                        wives[j] += mass
-                        wives_on[j] += mass_on
-                    held[i + 1, youngest] = 0.0
-                    if deaths != OWN_RATES:
-                        freed[0, a, i] += survives * husbands - husbands_on
-                    if in_both_ages:
-                        for stream in range(spans[a, b, 0], spans[a, b, 1]):
-                            if streams[stream, 2]:
-                                fertile = _row(now, streams[stream], duration, i, spare[0])
-                                fertile_on = _row(then, streams[stream], duration, i + 1, spare[1])[1:]
-                                births = 0.0
-                                for j in columns:
-                                    births += row[j] * fertile[j] + moved[j] * fertile_on[j]
-                                born[stream] += births
-                held[youngest] = 0.0
+        for pair in range(count * count if youngest < top else 0):
+            a, b = divmod(pair, count)
+            sheet, place, k = (layer * count * count + pair) * width * width, ending[a, b], table[a, b]
+            woman, brides = (living[1, b, first:], living_on[1, b, first + 1 :], stay), partners[1, b]
+            for j in range(cells):
+                wife_lives[j] = stay[j] if deaths == WHOLE_LOSS else woman[0][j] * woman[1][j] * stay[j]
+                wives[j] = wives_on[j] = 0.0
+            by_row, in_both_ages = place[0, 2] != 0, False
+            for stream in range(spans[a, b, 0], spans[a, b, 1]):
+                in_both_ages |= streams[stream, 2] != 0
+            # Rows are reached by unsigned offsets: slices, or indices that may be negative, cost as much as a row.
+            for i in range(top - 1, youngest - 1, -1):
+                low, high = max(youngest, i + reach[1]), min(top, i + reach[2] + 1)
+                start, stop = np.uint64(low), np.uint64(max(low, high))
+                row, moved = np.uint64(sheet + i * width), np.uint64(sheet + (i + 1) * width + 1)
+                match = np.uint64((k * rate.shape[1] + min(i, rate.shape[1] - 1)) * cells)
+                man = living[0, a, first + i], living_on[0, a, first + i + 1], stay[i]
+                survives = man[0] * man[1] * man[2]
+                groom = halves * partners[0, a, i] * by_man[k, i] if layer == newest else 0.0
+                if groom and (deaths == OWN_RATES or in_both_ages):
+                    for j in range(start, stop):
+                        held[row + j] += groom * matches[match + j] * brides[j]
+                    groom = 0.0
+                if deaths == OWN_RATES:
+                    freed[0, a, i] += _own_deaths(
+                        held[row:], now, then, place, duration, i, low, max(low, high), man, woman, spare, lasting,
+                        freed[1, b],
+                    )  # fmt: skip
+                elif by_row or i == top - 1:
+                    kept = _row(now, place[0], duration, i, spare[0])
+                    kept_on = _row(then, place[0], duration, i + 1, spare[1])[1:]
+                    for j in range(start if by_row else np.uint64(youngest), stop if by_row else np.uint64(top)):
+                        lasting[j] = kept[j] * kept_on[j] * wife_lives[j]
+                husband_lives = survives if deaths == AS_SINGLES else stay[i]
+                match = match if groom else np.uint64(0)  # any row that is in the cache will do
+                husbands = husbands_on = 0.0
+                for j in range(start, stop):
+                    mass = held[row + j] + groom * matches[match + j] * brides[j]
+                    mass_on = mass * husband_lives * lasting[j]
+                    held[moved + j] = mass_on
+                    husbands += mass
+                    husbands_on += mass_on
+                    wives[j] += mass
+                    wives_on[j] += mass_on
+                held[sheet + (i + 1) * width + youngest] = 0.0
                 if deaths != OWN_RATES:
-                    for j in range(cells):
-                        freed[1, b, j] += woman[0][j] * woman[1][j] * stay[j] * wives[j] - wives_on[j]
-                for stream in range(spans[a, b, 0], spans[a, b, 1]):
-                    if not streams[stream, 2]:
-                        fertile = _row(now, streams[stream], duration, 0, spare[0])
-                        fertile_on = _row(then, streams[stream], duration, 0, spare[1])[1:]
+                    freed[0, a, i] += survives * husbands - husbands_on
+                for stream in range(spans[a, b, 0], spans[a, b, 1] if in_both_ages else 0):
+                    if streams[stream, 2]:
+                        fertile = _row(now, streams[stream], duration, i, spare[0])
+                        fertile_on = _row(then, streams[stream], duration, i + 1, spare[1])[1:]
                         births = 0.0
-                        for j in range(cells):
-                            births += wives[j] * fertile[j] + wives_on[j] * fertile_on[j]
+                        for j in range(start, stop):
+                            births += held[row + j] * fertile[j] + held[moved + j] * fertile_on[j]
                         born[stream] += births
+            for j in range(width):
+                held[sheet + youngest * width + j] = 0.0
+            for j in range(cells if deaths != OWN_RATES else 0):
+                freed[1, b, j] += woman[0][j] * woman[1][j] * stay[j] * wives[j] - wives_on[j]
+            for stream in range(spans[a, b, 0], spans[a, b, 1]):
+                if not streams[stream, 2]:
+                    fertile = _row(now, streams[stream], duration, 0, spare[0])
+                    fertile_on = _row(then, streams[stream], duration, 0, spare[1])[1:]
+                    births = 0.0
+                    for j in range(cells):
+                        births += wives[j] * fertile[j] + wives_on[j] * fertile_on[j]
+                    born[stream] += births
 
 
 @kernel
