@@ -15,11 +15,10 @@ from numpy.typing import NDArray
 from solvers.limits import Cost, current_limits
 from solvers.numerics.driver import EVEN
 from solvers.numerics.grids import Array, common_step, merged
-from solvers.pairs.model import COUPLE, WEDDING
+from solvers.pairs.model import WEDDING
 from solvers.pairs.run.form import Form
+from solvers.pairs.run.obliques import Obliques, find_obliques
 from solvers.rates import Rate, Survey, survey
-from solvers.rates.graph import COMPARISONS
-from solvers.rates.lines import Line, linear_parts
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -38,8 +37,8 @@ class Layout:
     """`step` is the coarsest, and the run ends at `end`, the first multiple of it from the last time on.
 
     `ages`, `durations` and `times` are the breaks along each. The solution is smooth in time between multiples of
-    `piece`. `lines` are the breaks that move with several variables, which are all `aligned` with the grid or
-    taken as if none were. `powers` and `rough` are for the accuracy driver.
+    `piece`. Rates have `obliques` if their breaks move with several variables; these are all `aligned` with the grid,
+    or taken as if none were. `powers` and `rough` are for the accuracy driver.
     """
 
     step: float
@@ -50,7 +49,7 @@ class Layout:
     durations: Array
     times: Array
     ranges: Ranges
-    lines: tuple[Line, ...]
+    obliques: dict[Rate, Obliques]
     aligned: bool
     powers: tuple[float, ...]
     rough: float | None
@@ -73,32 +72,39 @@ def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
     longest = high - low if form.starts_with_durations else min(high - low, horizon + high / 24)
     ranges = {"age": (0.0, high), **dict.fromkeys(WEDDING, (low, high)), "duration": (0.0, longest)}
     ranges["t"] = (0.0, horizon or high / 24)
-    found = _survey(form, ranges)
-    ages = merged(found.age.breaks, found.male_age.breaks, found.female_age.breaks, [low, high])
-    lines = _normalised([line for each in found for line in each.lines])
+    found, obliques = _survey(form, ranges), {}
+    if any(each.oblique or each.oblique_kinks for each in found):
+        obliques = {rate: each for rate in (*form.rates, *form.start.pairs()) if (each := find_obliques(rate))}
+
+    def breaks_along(*names: str) -> Array:
+        upright = [(min(line.slopes), -line.offset) for each in obliques.values() for line in each.upright]
+        more = [point for name, point in upright if name in names and ranges[name][0] < point < ranges[name][1]]
+        return merged(*(getattr(found, name).breaks for name in names), more)
+
+    ages, durations = merged(breaks_along("age", *WEDDING), [low, high]), breaks_along("duration")
+    moments, lines = breaks_along("t"), [line for each in obliques.values() for line in each.lines]
     diagonal = all(abs(slope) == 1 for line in lines for slope in line.slopes.values())
-    breaks = merged(ages, found.duration.breaks, found.t.breaks, [abs(line.offset) for line in lines if diagonal])
+    breaks = merged(ages, durations, moments, [abs(line.offset) for line in lines if diagonal])
     width = min(each.width for each in found)
-    largest = min(high / 24, (high - low) / 4, 1.25 * width, _time_scale(form, ranges, ages, width))
+    largest = min(high / 24, (high - low) / 4, 1.6 * width, _time_scale(form, ranges, ages, width))
     step = _choose_step(form, breaks, times, edges, largest, tolerance)
 
     end = horizon if on_grid(horizon, step) else step * math.ceil(horizon / step)
-    moments = found.t.breaks
     if end > horizon and form.timed:
-        moments = survey(form.timed, "t", ranges | {"t": (0.0, end)}).breaks
+        moments = merged(moments, survey(form.timed, "t", ranges | {"t": (0.0, end)}).breaks)
     if form.starts_with_newlyweds:
-        moments = merged(moments, found.duration.breaks[found.duration.breaks < end])
+        moments = merged(moments, durations[durations < end])
     breaks = merged(breaks, moments)
     kept = on_grid(breaks, step)
-    piece = step * max(np.gcd.reduce(np.rint(breaks[kept] / step).astype(np.int64)), 0) or math.inf
+    piece = step if len(edges) else step * np.gcd.reduce(np.rint(breaks[kept] / step).astype(np.int64)) or math.inf
     aligned = diagonal and all(on_grid(line.offset, step) for line in lines)
-    powers, rough = _error_shape(form, found, ranges, step, aligned)
+    powers, rough = _error_shape(form, found, obliques, step, aligned)
     if not kept.all():
         rough = min(rough or 3.0, 1.0 if _edges_meet(form, ranges, times, moments, step) else 3.0)
-    return Layout(
-        step, horizon, end, step if len(edges) else piece, ages, found.duration.breaks, moments, ranges, lines,
-        aligned, powers, rough, width,
-    )  # fmt: skip
+    if powers == EVEN and not on_grid(times, step).all():
+        # The coarsest levels interpolate too poorly to be of use in the end.
+        powers = powers[: 2 if tolerance > 1e-9 else 3]
+    return Layout(step, horizon, end, piece, ages, durations, moments, ranges, obliques, aligned, powers, rough, width)
 
 
 def _survey(form: Form, ranges: Ranges) -> _Surveys:
@@ -106,14 +112,6 @@ def _survey(form: Form, ranges: Ranges) -> _Surveys:
     rates = [*form.person_rates, *form.couple_rates, *form.start.people(), *form.start.pairs()]
     rates += dict.fromkeys(rate for row in form.model.marriage_rate for rate in row)
     return _Surveys(*(survey(rates, name, ranges) for name in _Surveys._fields))
-
-
-def _normalised(lines: list[Line]) -> tuple[Line, ...]:
-    distinct = {}
-    for line in lines:
-        line = line.times(1 / line.slopes[min(line.slopes)])
-        distinct[(*sorted(line.slopes.items()), line.offset)] = line
-    return tuple(distinct.values())
 
 
 def _time_scale(form: Form, ranges: Ranges, breaks: Array, width: float) -> float:
@@ -131,7 +129,7 @@ def _time_scale(form: Form, ranges: Ranges, breaks: Array, width: float) -> floa
     model, people = form.model, sum(values(rate).mean() * high for rate in form.start.people())
     eligible = max(values(rate).max() for rate in (*model.male_eligibility, *model.female_eligibility))
     crowd = eligible + model.gamma / people if people > 0 else math.inf
-    fastest = [max(values(rate).max() for rate in form.matches) / crowd / 2.5 if crowd > 0 else 0.0]
+    fastest = [max(values(rate).max() for rate in form.matches) / crowd / 3 if crowd > 0 else 0.0]
     fastest += [2 * values(rate).max() for rate in dict.fromkeys(form.streams)]
     if model.divorce:
         fastest += [np.median(values(rate)) for rate in {rate for row in model.divorce for rate in row}]
@@ -170,7 +168,7 @@ def _partial_step(breaks: Array, times: Array, largest: float, smallest: float) 
 
 
 def _error_shape(
-    form: Form, found: _Surveys, ranges: Ranges, step: float, aligned: bool
+    form: Form, found: _Surveys, obliques: dict[Rate, Obliques], step: float, aligned: bool
 ) -> tuple[tuple[float, ...], float | None]:
     """The powers of h in the error, and the order of any erratic part, as far as oblique breaks and cusps decide."""
     powers, orders = set(EVEN), []
@@ -181,49 +179,17 @@ def _error_shape(
             first = max(1 + power, 0.25)
             powers.update(first * times + k for times in (1, 2) for k in range(4))
             orders += [] if on_grid(each.cusps, step).all() else [first]
-    if any(each.oblique or each.oblique_kinks for each in found):
-        for rate in (*form.rates, *form.start.pairs()):
-            along = [survey(rate, name, ranges) for name in rate.variables]
-            jumps, lines = any(each.oblique for each in along), [line for each in along for line in each.lines]
-            if not jumps and not any(each.oblique_kinks for each in along):
-                continue
-            if _has_curved_break(rate):
-                orders.append(1.0 if jumps else 2.0)
-            # A cohort that a jump splits for good would need both of its rates, and not their mean.
-            splits = jumps and rate not in form.matches and rate not in form.start.pairs()
-            if not aligned:
-                orders.append(1.0 if splits or (jumps and smoothing_axis(lines) is None) else 2.0)
-            elif jumps and any(splits or "t" in line.slopes for line in lines if not _follows_cohorts(line)):
-                powers.update(_ALL_POWERS)
+    for rate, oblique in obliques.items():
+        # A cohort that a jump splits for good would need both of its rates, and not their mean.
+        splits = oblique.jumps and rate not in form.matches and rate not in form.start.pairs()
+        if oblique.curved:
+            orders.append(1.0 if oblique.jumps else 2.0)
+        if oblique.lines and not aligned:
+            orders.append(1.0 if splits or (oblique.jumps and oblique.axis is None) else 2.0)
+        elif oblique.jumps and oblique.split_cohorts() and (splits or "t" in rate.variables):
+            powers.update(_ALL_POWERS)
     distinct = merged(sorted(powers), apart=2e-3)
     return tuple(distinct[:7].tolist()), min(orders) if orders and min(orders) < 8 else None
-
-
-def _follows_cohorts(line: Line) -> bool:
-    """Whether a break lies between those born before some time and after it."""
-    return (
-        len(line.slopes) == 2
-        and "duration" not in line.slopes
-        and 0 == sum(line.slopes.values()) != line.slopes.get("t", 0)
-    )
-
-
-def _has_curved_break(rate: Rate) -> bool:
-    straight = linear_parts(rate.nodes)
-    for node in rate.nodes:
-        if node.op in COMPARISONS or node.op in ("min", "max", "abs"):
-            if len(node.variables) > 1 and not all(arg in straight for arg in node.args):
-                return True
-        elif node.op in ("sqrt", "log", "^") and len(node.args[0].variables) > 1:
-            power = node.args[-1].value
-            if node.op != "^" or not (isinstance(power, float) and power.is_integer()):
-                return True
-    return False
-
-
-def smoothing_axis(lines: list[Line]) -> str | None:
-    """The variable along which to average across all of these lines, if one will do."""
-    return next((name for name in ("age", *COUPLE) if all(name in line.slopes for line in lines)), None)
 
 
 def _edges_meet(form: Form, ranges: Ranges, times: Array, moments: Array, step: float) -> bool:
@@ -232,16 +198,17 @@ def _edges_meet(form: Form, ranges: Ranges, times: Array, moments: Array, step: 
     def jumps(rates: list[Rate], *names: str) -> Array:
         return merged(*(survey(rates, name, ranges).jumps for name in names))
 
-    model, densities = form.model, [*form.start.people(), *form.start.pairs()]
+    densities, slack = [*form.start.people(), *form.start.pairs()], 1e-9 * form.max_age
+    youngest = [0.0, form.model.maturity_age] if form.start.pairs() else [0.0]
     flows = [*form.streams, *(form.matches if form.start.married_included else ())]
     for of_densities, of_rates in (
-        (merged(jumps(densities, "age", *WEDDING), [0.0], -moments), jumps(flows, *WEDDING)),
+        (merged(jumps(densities, "age", *WEDDING), youngest, -moments), jumps(flows, *WEDDING)),
         (merged(jumps(densities, "duration"), [0.0], -moments), jumps(flows, "duration")),
     ):
         for edge in of_densities[:300] if len(of_rates) else ():
             reached = edge + times[times >= -edge]
-            after = np.minimum(np.searchsorted(of_rates, reached - 1e-9 * model.max_age), len(of_rates) - 1)
-            meet = np.abs(of_rates[after] - reached) < 2e-9 * model.max_age
+            after = np.minimum(np.searchsorted(of_rates, reached - slack), len(of_rates) - 1)
+            meet = np.abs(of_rates[after] - reached) < 2 * slack
             if (meet & ~(on_grid(reached, step) & on_grid(edge, step))).any():
                 return True
     return False

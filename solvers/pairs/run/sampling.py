@@ -4,10 +4,8 @@ import numpy as np
 
 from solvers.numerics.grids import Array, gauss
 from solvers.pairs.run.grid import Axis, Grid, Moment
-from solvers.pairs.run.layout import smoothing_axis
-from solvers.rates import Rate, survey
-from solvers.rates.graph import COMPARISONS
-from solvers.rates.lines import Line
+from solvers.pairs.run.obliques import Obliques, find_obliques
+from solvers.rates import Rate
 
 Points = dict[str, Array | float]
 
@@ -23,7 +21,7 @@ class Sampler:
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.layout = grid, grid.layout
-        self._lines: dict[Rate, list[Line]] = {}
+        self._obliques: dict[Rate, Obliques | None] = dict(self.layout.obliques)
         self._terms: dict[Rate, list[tuple[Rate, Array]]] = {}
 
     def __call__(
@@ -70,7 +68,7 @@ class Sampler:
         for time, weight in zip(*(t if "t" in rate.variables else START), strict=True):
             for length, share in zip(*(duration if duration and "duration" in rate.variables else START), strict=True):
                 points = {"t": time, "duration": length} | at
-                values = self._across_lines(rate, points) if self.layout.lines else rate.values(**points)
+                values = self._across_lines(rate, points) if self.layout.obliques else rate.values(**points)
                 values = self._checked(rate, values, points) if checked else np.asarray(values)
                 parts.append(values if weight * share == 1 else weight * share * values)
         total = sum(parts[1:], parts[0])
@@ -95,17 +93,16 @@ class Sampler:
 
     def _across_lines(self, rate: Rate, at: Points) -> Array:
         """Values that count both sides of a break which moves with several variables."""
-        if rate not in self._lines:
-            found = [survey(rate, name, self.layout.ranges).lines for name in sorted(rate.variables)]
-            lines = [line for each in found for line in each]
-            self._lines[rate] = [line for i, line in enumerate(lines) if line not in lines[:i]]
-        lines = self._lines[rate]
-        if lines and self.layout.aligned and any(node.op in COMPARISONS or node.op == "table" for node in rate.nodes):
+        if rate not in self._obliques:
+            self._obliques[rate] = find_obliques(rate)
+        oblique = self._obliques[rate]
+        if oblique and oblique.jumps and self.layout.aligned:
             shifts = {name: _ASIDE.get(name, 0.0) * self.grid.step for name in at}
             return sum(rate.values(**{x: at[x] + side * shifts[x] for x in at}) for side in (-1, 1)) / 2
         values = rate.values(**at)
-        if not lines or self.layout.aligned or not np.ndim(at.get(name := smoothing_axis(lines) or "", 0.0)):
+        if not oblique or not oblique.lines or self.layout.aligned or not np.ndim(at.get(oblique.axis or "", 0.0)):
             return values
+        name, lines = str(oblique.axis), oblique.lines
         step = self.grid.step
         gaps = [
             np.broadcast_to(

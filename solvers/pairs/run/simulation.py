@@ -95,11 +95,11 @@ class Simulation:
             return {name: np.asarray(total(census)) for name, total in self.totals.items()} | profiles
 
         grid = Grid(self.layout, level, self.form.starts_with_durations)
-        return Run(self.form, grid, max(self.tolerance * 2e-4, 1e-14)).outputs(self.times, read)
+        return Run(self.form, grid, max(self.tolerance * 2e-3, 1e-14)).outputs(self.times, read)
 
     def solve(self) -> SimulateResult:
         layout = self.layout
-        noise = max(self.tolerance * 2e-3, 2e-11 if self.form.timed or layout.lines else 2e-13)
+        noise = max(self.tolerance * 3e-3, 2e-11 if self.form.timed or layout.obliques else 2e-13)
         found = refine(
             self.run, self.cost, self.tolerance,
             watch=list(self.totals), powers=layout.powers, rough=layout.rough, noise=noise, advice=_ADVICE,

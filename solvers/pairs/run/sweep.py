@@ -110,7 +110,7 @@ def sweep(
     count, cells = partners.shape[1:]
     first, top, width = staying.size - cells, min(reach[0], cells), cells + 1
     stay, held, matches = staying[first:], couples.ravel(), rate.ravel()
-    work = np.zeros((10, width))
+    work = np.zeros((10, (width + 7) // 8 * 8))
     spare, lasting, wife_lives, wives, wives_on = work[:6], work[6], work[7], work[8], work[9]
     for layer in range(layers.shape[0]):
         duration, youngest = layers[layer, DURATION], layers[layer, YOUNGEST]
@@ -124,9 +124,9 @@ def sweep(
             by_row, in_both_ages = place[0, 2] != 0, False
             for stream in range(spans[a, b, 0], spans[a, b, 1]):
                 in_both_ages |= streams[stream, 2] != 0
-            # Rows are reached by unsigned offsets: slices, or indices that may be negative, cost as much as a row.
+            # Unsigned offsets, in place of slices, and bounds in whole vectors keep the cost of starting a row low.
             for i in range(top - 1, youngest - 1, -1):
-                low, high = max(youngest, i + reach[1]), min(top, i + reach[2] + 1)
+                low, high = max(youngest, (i + reach[1]) // 8 * 8), min(top, (i + reach[2] + 8) // 8 * 8)
                 start, stop = np.uint64(low), np.uint64(max(low, high))
                 row, moved = np.uint64(sheet + i * width), np.uint64(sheet + (i + 1) * width + 1)
                 match = np.uint64((k * rate.shape[1] + min(i, rate.shape[1] - 1)) * cells)
