@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+import solvers
 from benchmarks.pair_equations import delay_equations
 from benchmarks.random_models import Reference
 from benchmarks.random_models.pair_rates import Rates, tighter_run, uses_ages
+from solvers.communities.simulate import simulation
 
 TOLERANCES = (1e-3, 1e-4, 1e-5)
 
@@ -44,7 +46,7 @@ def draw(rng: np.random.Generator) -> dict[str, Any]:
     return {"model": model, "initial": singles | {"couples": couples}, "times": rates.times()}
 
 
-def reference(request: dict[str, Any]) -> Reference | None:
+def reference(request: dict[str, Any]) -> Reference:
     if uses_ages(request):
-        return tighter_run(request, min(TOLERANCES), 4e9)
+        return tighter_run(simulation(solvers.decode("simulate", request | {"tolerance": 1e-8})), 2e9)
     return Reference(delay_equations(request), 1e-10, "the delay equations")

@@ -1,12 +1,14 @@
 """Random rates for the two pair models, on the scale of a human life, and what their references share."""
 
 import re
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 import solvers
 from benchmarks.random_models import Reference
+from solvers.pairs.run.simulation import Simulation
 
 
 class Rates:
@@ -110,19 +112,18 @@ class Rates:
         return f"{level / 4}*exp(-((male_age - 22)/4)^4 - ((female_age - 21)/4)^4)" if self.by_age else "0"
 
 
-def tighter_run(request: dict[str, Any], tolerance: float, work: float) -> Reference | None:
-    """The tightest run that a budget of work allows, if that is well within `tolerance`."""
-    wanted = tolerance * 1e-3
-    for _ in range(2):
+def tighter_run(simulation: Simulation, work: float) -> Reference:
+    """The tightest answer down to the simulation's tolerance that a budget of work allows."""
+    simulation.run = cache(simulation.run)
+    with solvers.running(solvers.Limits(work=max(work, simulation.least.work * 10))), np.errstate(all="ignore"):
         try:
-            with solvers.running(solvers.Limits(work=work)):
-                answer = solvers.simulate(request | {"tolerance": wanted})
-            return Reference(answer["totals"], answer["error"], "a tighter run")
+            answer = simulation.solve()
         except solvers.ModelError as refusal:
             if refusal.error_reached is None:
-                break
-            wanted = refusal.error_reached * 1.05
-    return None
+                raise
+            simulation.tolerance = refusal.error_reached * 1.001
+            answer = simulation.solve()
+    return Reference(answer.totals, answer.error, "a tighter run")
 
 
 def uses_ages(request: dict[str, Any]) -> bool:

@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
+import solvers
 from benchmarks.pair_equations import three_equations
 from benchmarks.random_models import Reference
 from benchmarks.random_models.pair_rates import Rates, tighter_run, uses_ages
+from solvers.two_sex.simulate import simulation
 
-TOLERANCES = (1e-3, 1e-4, 1e-6)
+TOLERANCES = (1e-3, 1e-4, 1e-5)
 
 
 def draw(rng: np.random.Generator) -> dict[str, Any]:
@@ -41,7 +43,7 @@ def draw(rng: np.random.Generator) -> dict[str, Any]:
     return {"model": model, "initial": {"males": males, "females": females, "couples": couples}, "times": rates.times()}
 
 
-def reference(request: dict[str, Any]) -> Reference | None:
+def reference(request: dict[str, Any]) -> Reference:
     if uses_ages(request):
-        return tighter_run(request, min(TOLERANCES), 4e9)
+        return tighter_run(simulation(solvers.decode("simulate", request | {"tolerance": 1e-8})), 2e9)
     return Reference(three_equations(request), 1e-10, "the three ODEs")

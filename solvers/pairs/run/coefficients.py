@@ -1,7 +1,8 @@
 """The rates of a run at one step, as the arrays that the kernels take. Only what changes with time is made again."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -122,23 +123,35 @@ class Coefficients:
         return living.reshape(2, self.form.model.count, -1)
 
     def _make_market(self, moment: Moment) -> Market:
-        form, mature, cells = self.form, self.grid.mature, self.grid.adults.size
-        eligible = np.empty((len(self._eligibility), cells))
-        for row, each in zip(eligible, self._eligibility, strict=True):
-            row[:] = self._values(each, "rate", moment) * mature
-        by_man = np.empty((len(form.matches), cells))
-        rate = np.empty((len(form.matches), 1 if form.match_factors else cells, cells))
-        for k, match in enumerate(form.matches):
-            if form.match_factors:
-                by_man[k], rate[k] = self.sample.factors(match, form.match_factors[match], moment)
-            else:
-                by_man[k], rate[k] = 1.0, self._values(match, "rate", moment)
-        by_man *= mature
+        form, cells = self.form, self.grid.adults.size
+        eligible = np.empty((2, form.model.count, cells))
+        for row, each in zip(eligible.reshape(-1, cells), self._eligibility, strict=True):
+            row[:] = self._values(each, "rate", moment) * self.grid.mature
+        if steady := self._steady_market:
+            trends = np.array([[self.sample.trend(trend, moment)] for trend, _ in form.match_trends])
+            if trends.min() >= 0 and trends.max() < np.inf:
+                return replace(steady, eligible=eligible, by_man=steady.by_man * trends)
+        if factors := form.match_factors:
+            return self._market_of(eligible, [self.sample.factors(rate, factors[rate], moment) for rate in factors], 1)
+        return self._market_of(eligible, [(1.0, self._values(rate, "rate", moment)) for rate in form.matches], cells)
+
+    @cached_property
+    def _steady_market(self) -> Market | None:
+        """The market but for its trends, which then cost no pass over all pairs of ages."""
+        sheets = [self.sample.unchecked(rest) for _, rest in self.form.match_trends]
+        if not sheets or not all(sheet.min() >= 0 and sheet.max() < np.inf for sheet in sheets):
+            return None
+        return self._market_of(np.empty(0), [(1.0, sheet) for sheet in sheets], self.grid.adults.size)
+
+    def _market_of(self, eligible: Array, matches: Sequence[tuple[Array | float, Array]], rows: int) -> Market:
+        mature, cells = self.grid.mature, self.grid.adults.size
+        by_man, rate = np.empty((len(matches), cells)), np.empty((len(matches), rows, cells))
+        for k, (his, rest) in enumerate(matches):
+            by_man[k], rate[k] = his * mature, rest
         young = np.count_nonzero(mature[:3] < 1)
         rate[..., :young] *= mature[:young]
         spans = np.empty((cells, 2), np.int64)
-        gaps = trim(rate, by_man, spans)
-        return Market(eligible.reshape(2, form.model.count, cells), rate, by_man, spans, gaps)
+        return Market(eligible, rate, by_man, spans, trim(rate, by_man, spans))
 
     def _make_of_couples(self, moment: Moment) -> Array:
         flat, cells = np.zeros(self._size), self.grid.adults.size

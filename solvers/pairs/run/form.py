@@ -51,6 +51,11 @@ class Form:
         self.matches = list(index)
         self.table = np.array([index[rate] for rate in by_pair]).reshape(model.count, model.count)
         self.match_factors = self._factors(self.matches)
+        #: For each match, a function of time and a rate free of time whose product it is, if all are such products.
+        self.match_trends: list[Factors] = []
+        if not self.match_factors and any("t" in rate.variables for rate in self.matches):
+            terms = [rate.separate(("t",)) or [] for rate in self.matches]
+            self.match_trends = [each[0] for each in terms] if all(len(each) == 1 for each in terms) else []
 
     def _arrange_endings(self) -> None:
         model = self.model
@@ -131,7 +136,7 @@ class Form:
         if not cells + steps < 1e30:
             return Cost(math.inf, math.inf)
         pairs, sheet = len(self.pairs), cells * cells
-        per_sheet = sheet * (0.5 + 1.5 * (self.deaths == OWN_RATES) + 0.2 * self._wide_streams / pairs) + 30 * cells
+        per_sheet = sheet * (0.6 + 1.5 * (self.deaths == OWN_RATES) + 0.2 * self._wide_streams / pairs) + 30 * cells
         per_product = 5 * cells + 100
         if self.lasting:
             wedded, initial = min(steps, cells), cells if self.starts_with_durations else len(self.start.pairs()) > 0
@@ -144,7 +149,7 @@ class Form:
                 held += (layers + 1) * (2 * cells if as_products else sheet)
         else:
             work, held = per_sheet, sheet
-        work += 20 * cells if self.match_factors else 0.5 * sheet
+        work += 20 * cells if self.match_factors else 0.6 * sheet
 
         def size(rate: Rate) -> float:
             durations = cells if self.starts_with_durations else min(steps, cells)
@@ -154,7 +159,8 @@ class Form:
         sizes = {
             rate: cells if self.match_factors and rate in self.match_factors else size(rate) for rate in self.rates
         }
-        each_step = pairs * work + 2e4 + 10 * ages * self.model.count + sum(4 * sizes[r] + 4e4 for r in self.timed)
+        remade = sum(4e4 + 4 * sizes[r] * (not self.match_trends or r not in self.matches) for r in self.timed)
+        each_step = pairs * work + 2e4 + 10 * ages * self.model.count + remade
         initial_sizes = [cells**2 if self.start_factors else max(size(rate), sheet) for rate in self.start.pairs()]
         once = 10 * (sum(sizes.values()) + sum(initial_sizes)) + 3e4 * len(sizes) + 3e5
         memory = pairs * held + (2 + 3 * bool(self.timed)) * sum(sizes.values()) + 4 * max(sheet, *sizes.values())

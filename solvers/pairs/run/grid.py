@@ -1,13 +1,14 @@
 """Cells of age and duration at one step, and the values of rates in them.
 
-A rate is read at the middle of a cell. Beside a break that is off the grid it is averaged under the hat function
-of that middle, which keeps both the amount and the timing of all that happens at the break.
+A rate is read at the middle of a cell. Where some break is off the grid, it is averaged under the hat function of
+that middle instead, which keeps both the amount and the timing of all that happens at the break.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from solvers.numerics.grids import Array, Cells
@@ -32,28 +33,33 @@ class Axis:
         if not on.all():
             self._spread(step, breaks, on)
 
-    def _spread(self, step: float, breaks: Array, on: Array) -> None:
+    def _spread(self, step: float, breaks: Array, on: NDArray[np.bool_]) -> None:
+        """Integrate under the hats beside a break. For the others, three middles give the same to fourth order."""
         middles = self.points
-        near = np.zeros(self.size + 2, bool)
-        below = np.floor(breaks[~on] / step + 0.5).astype(int) - self.first
-        near[below] = near[below + 1] = True
-        near = near[1:-1]
+        near = np.zeros(self.size + 4, bool)
+        above = np.floor(breaks[~on] / step + [[0.5 - 1e-6], [0.5 + 1e-6]]).astype(int) - self.first
+        near[above + 1] = near[above + 2] = True
+        near = near[2:-2]
+        # A hat is folded back at a break that is on the grid, and at the ends, so that those stay sharp.
+        sharp = np.zeros(self.size + 1, bool)
+        sharp[[0, -1]] = sharp[np.rint(breaks[on] / step).astype(int) - self.first] = True
+
         pieces = Cells(np.concatenate([[middles[0] - step], middles, [middles[-1] + step]]), breaks, 2)
         inside = (pieces.points > breaks[0]) & (pieces.points < breaks[-1])
         points, weights, upper, through = (
             part[inside] for part in (pieces.points, pieces.weights / step, pieces.cell, pieces.through)
         )
-        # A hat is folded back at a break that is on the grid, and at 0, so that those stay sharp.
-        sharp = np.isin(upper + self.first, [0, *np.rint(breaks[on] / step)])
-        through = np.where(sharp, through > 0.5, through)
+        through = np.where(sharp[upper], through > 0.5, through)
         rows, parts = np.concatenate([upper, upper - 1]), np.concatenate([through, 1 - through]) * np.tile(weights, 2)
         kept = (parts > 0) & np.concatenate([[False], near, [False]])[rows + 1]
-        used, columns = np.unique(np.tile(np.arange(len(points)), 2)[kept], return_inverse=True)
-        rows, parts, plain = rows[kept], parts[kept], np.flatnonzero(~near)
+        rows, parts, points = rows[kept], parts[kept], np.tile(points, 2)[kept]
         self.share[near] = np.bincount(rows, parts, self.size)[near]
-        self.points = np.concatenate([points[used], middles[plain]])
-        entries = np.concatenate([parts / self.share[rows], np.ones(len(plain))])
-        places = np.concatenate([rows, plain]), np.concatenate([columns, len(used) + np.arange(len(plain))])
+
+        plain = np.flatnonzero(~near)
+        around = np.concatenate([plain - ~sharp[plain], plain, plain + ~sharp[plain + 1]])
+        self.points, columns = np.unique(np.concatenate([points, middles[around]]), return_inverse=True)
+        entries = np.concatenate([parts / self.share[rows], np.repeat([1 / 12, 10 / 12, 1 / 12], len(plain))])
+        places = np.concatenate([rows, plain, plain, plain]), columns
         self._weights = sparse.csr_array((entries, places), shape=(self.size, len(self.points)))
 
     def average(self, values: Array, axis: int) -> Array:

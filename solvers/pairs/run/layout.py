@@ -87,7 +87,7 @@ def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
     breaks = merged(ages, durations, moments, [abs(line.offset) for line in lines if diagonal])
     width = min(each.width for each in found)
     largest = min(high / 24, (high - low) / 4, 1.6 * width, _time_scale(form, ranges, ages, width))
-    step = _choose_step(form, breaks, times, edges, largest, tolerance)
+    step = _choose_step(form, breaks, moments, times, edges, largest, tolerance)
 
     end = horizon if on_grid(horizon, step) else step * math.ceil(horizon / step)
     if end > horizon and form.timed:
@@ -140,7 +140,7 @@ def _time_scale(form: Form, ranges: Ranges, breaks: Array, width: float) -> floa
     return 1 / max(*fastest, 1e-300)
 
 
-def _choose_step(form: Form, breaks: Array, times: Array, edges: Array, largest: float, tolerance: float) -> float:
+def _choose_step(form: Form, breaks: Array, moments: Array, times: Array, edges: Array, largest: float, tolerance: float) -> float:
     def cost(step: float) -> Cost:
         return form.cost(step / 4, times[-1], len(times))
 
@@ -149,21 +149,28 @@ def _choose_step(form: Form, breaks: Array, times: Array, edges: Array, largest:
     step = common_step(breaks, largest, largest / 400)
     if step and (step > largest / 2 or cost(step).work < _CHEAP or step >= 2 * rough_step):
         if step < largest / 8 and not current_limits().allow(cost(step * 4 / 3)):
-            return _partial_step(breaks, times, largest, largest / 8)
+            return _partial_step(breaks, moments, times, largest, largest / 8)
         for points in (merged(breaks, times, edges), merged(breaks, times), merged(breaks, edges)):
             finer = common_step(points, largest, step / 50)
             if finer and (finer >= step / 2 or cost(finer).work < _CHEAP):
                 return finer
         return step
-    return _partial_step(breaks, times, largest, min(largest / 5, 8 * rough_step))
+    return _partial_step(breaks, moments, times, largest, min(largest / 5, 8 * rough_step))
 
 
-def _partial_step(breaks: Array, times: Array, largest: float, smallest: float) -> float:
+def _partial_step(breaks: Array, moments: Array, times: Array, largest: float, smallest: float) -> float:
     """A step that has the roundest breaks on it, and then what it can of the times."""
-    unit = 0.0
-    for points, least in ((breaks, smallest), (times[::-1], largest / 2)):
-        for point in sorted(points[points > 0].tolist(), key=lambda x: len(f"{x % 1:.9g}"))[:500]:
+
+    def shared(unit: float, points: Array, least: float) -> float:
+        for point in sorted(points[points > 0].tolist(), key=lambda x: len(f"{x % 1:.9g}") * (x == round(x, 4)) or 99)[:500]:
             unit = common_step([unit, point], point, least) or unit
+        return unit
+
+    unit = shared(0.0, breaks, smallest)
+    # One age on the grid gains little, and blurs the timing of the breaks beside it.
+    if not unit or np.count_nonzero(on_grid(breaks[breaks > 0], unit)) < 2:
+        unit = shared(0.0, moments, largest / 2)
+    unit = shared(unit, times[::-1], largest / 2)
     return unit / math.ceil(unit / largest - 1e-9) if unit else largest
 
 

@@ -59,16 +59,16 @@ def _offers(
                     offers[b, j] += seen * rate[k, 0, j]
             continue
         for i in range(cells):
-            low, high, seen = np.uint64(spans[i, 0]), np.uint64(spans[i, 1]), 0.0
+            low, high, total = np.uint64(spans[i, 0]), np.uint64(spans[i, 1]), 0.0
             for b in range(count):
-                k = table[a, b]
+                k, seen = table[a, b], 0.0
                 for j in range(low, high):
                     seen += rate[k, i, j] * brides[b, j]
-            hazard[a, i] = seen * by_man[0, i]
-            grooms[a, i] = _marriageable(men[a, i], hazard[a, i], implicit)
-            groom = grooms[a, i] * by_man[0, i]
+                total += seen * by_man[k, i]
+            hazard[a, i], grooms[a, i] = total, _marriageable(men[a, i], total, implicit)
             for b in range(count):
                 k = table[a, b]
+                groom = grooms[a, i] * by_man[k, i]
                 for j in range(low, high):
                     offers[b, j] += groom * rate[k, i, j]
 

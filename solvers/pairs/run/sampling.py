@@ -31,12 +31,20 @@ class Sampler:
         if not rate.variables:
             return np.full((1, 1, 1), rate.node.value)
         if "t" in rate.variables and len(rate.variables) > 1 and (terms := self._in_time(rate, ages)):
-            values = sum(
-                np.dot(t.weights, f.values(t=np.array(t.points)) + np.zeros(len(t.points))) * g for f, g in terms
-            )
+            values = self.trend(terms[0][0], t) * terms[0][1]
+            for trend, rest in terms[1:]:
+                values = values + self.trend(trend, t) * rest
             if values.min() >= 0 and values.max() < np.inf:
                 return values
         return self._averaged(rate, t, ages, duration, checked=True)
+
+    def trend(self, rate: Rate, t: Moment) -> float:
+        """The unchecked value of a function of time alone."""
+        return sum(weight * float(rate.values(t=time)) for time, weight in zip(*t, strict=True))
+
+    def unchecked(self, rate: Rate) -> Array:
+        """The values of a factor that is free of time."""
+        return self._averaged(rate, START, None, None, checked=False)
 
     def factors(
         self, rate: Rate, factors: tuple[Rate, Rate], t: Moment = START, duration: Moment | None = None
@@ -55,7 +63,7 @@ class Sampler:
         if rate not in self._terms:
             terms = rate.separate(("t",)) or []
             terms = terms if len(terms) <= 4 else []
-            self._terms[rate] = [(f, self._averaged(g, START, None, None, checked=False)) for f, g in terms]
+            self._terms[rate] = [(f, self.unchecked(g)) for f, g in terms]
         return self._terms[rate]
 
     def _averaged(self, rate: Rate, t: Moment, ages: Axis | None, duration: Moment | None, checked: bool) -> Array:

@@ -120,7 +120,8 @@ def sweep(
             woman, brides = (living[1, b, first:], living_on[1, b, first + 1 :], stay), partners[1, b]
             for j in range(cells):
                 wife_lives[j] = stay[j] if deaths == WHOLE_LOSS else woman[0][j] * woman[1][j] * stay[j]
-                wives[j] = wives_on[j] = 0.0
+                lasting[j], wives[j], wives_on[j] = wife_lives[j], 0.0, 0.0
+            his_alone = deaths != OWN_RATES and not place[0, 3]
             by_row, in_both_ages = place[0, 2] != 0, False
             for stream in range(spans[a, b, 0], spans[a, b, 1]):
                 in_both_ages |= streams[stream, 2] != 0
@@ -137,7 +138,11 @@ def sweep(
                     for j in range(start, stop):
                         held[row + j] += groom * matches[match + j] * brides[j]
                     groom = 0.0
-                if deaths == OWN_RATES:
+                husband_lives = survives if deaths == AS_SINGLES else stay[i]
+                if his_alone:
+                    at = place[0, 0] + duration * place[0, 1] + i
+                    husband_lives *= now[at] * then[at + 1]
+                elif deaths == OWN_RATES:
                     freed[0, a, i] += _own_deaths(
                         held[row:], now, then, place, duration, i, low, max(low, high), man, woman, spare, lasting,
                         freed[1, b],
@@ -147,7 +152,6 @@ def sweep(
                     kept_on = _row(then, place[0], duration, i + 1, spare[1])[1:]
                     for j in range(start if by_row else np.uint64(youngest), stop if by_row else np.uint64(top)):
                         lasting[j] = kept[j] * kept_on[j] * wife_lives[j]
-                husband_lives = survives if deaths == AS_SINGLES else stay[i]
                 match = match if groom else np.uint64(0)  # any row that is in the cache will do
                 husbands = husbands_on = 0.0
                 for j in range(start, stop):
