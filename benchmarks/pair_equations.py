@@ -78,7 +78,9 @@ def three_equations(request: dict[str, Any]) -> dict[str, Array]:
         return np.array([*changes, marriages - loss * couples]), (sons + daughters) * couples, marriages
 
     densities = ((initial.males, PERSON), (initial.females, PERSON), (initial.couples, WEDDING))
-    state = [_integral(model.scope.density(spec, "", names), names, 0.0, model.max_age or 0) for spec, names in densities]
+    state = [
+        _integral(model.scope.density(spec, "", names), names, 0.0, model.max_age or 0) for spec, names in densities
+    ]
     pieces: list[Any] = []
     _solve(lambda t, y: flows(t, y)[0], np.array(state), merged([0.0, horizon], _breaks(model, horizon)), pieces)
     rows = np.array([[*_at(pieces, t), *flows(t, _at(pieces, t))[1:]] for t in decoded.times])
@@ -95,10 +97,8 @@ def delay_equations(request: dict[str, Any]) -> dict[str, Array]:
     model = resolve_communities(decoded.model, horizon)
     count, delay, end = model.count, model.maturity_age, model.max_age or 0.0
     deaths, shares = _in_time([model.male_mortality, model.female_mortality]), _in_time(model.transmission)
-    of_couples = _in_time(
-        [model.marriage_rate, model.divorce, model.husband_mortality, model.wife_mortality]
-        + [model.male_births, model.female_births]
-    )
+    endings = model.divorce, model.husband_mortality, model.wife_mortality
+    of_couples = _in_time([model.marriage_rate, *endings, model.male_births, model.female_births])
 
     def read(field: str, depth: int, names: tuple[str, ...]) -> Any:
         spec = getattr(decoded.initial, field)
@@ -122,7 +122,10 @@ def delay_equations(request: dict[str, Any]) -> dict[str, Array]:
             maturing = births(t - delay, earlier[3]) * np.exp(earlier[0] - hazard)
         matches, divorce, his, hers = of_couples(t)[:4]
         weddings = matches * np.outer(*adults) / adults.sum()
-        freed = [((divorce + hers) * couples - weddings).sum(axis=1), ((divorce + his) * couples - weddings).sum(axis=0)]
+        freed = [
+            ((divorce + hers) * couples - weddings).sum(axis=1),
+            ((divorce + his) * couples - weddings).sum(axis=0),
+        ]
         changes = (
             deaths(t),
             births(t, couples) - maturing - deaths(t) * children,
@@ -131,7 +134,9 @@ def delay_equations(request: dict[str, Any]) -> dict[str, Array]:
         )
         return np.concatenate([change.ravel() for change in changes])
 
-    state = [0.0] * 2 * count + [_integral(rate, PERSON, *ages) for ages in ((0, delay), (delay, end)) for rate in people]
+    state = [0.0] * 2 * count + [
+        _integral(rate, PERSON, *ages) for ages in ((0, delay), (delay, end)) for rate in people
+    ]
     state += [_integral(rate, WEDDING, delay, end) for row in read("couples", 2, WEDDING) for rate in row]
     first = merged([0.0], _breaks(model, horizon), delay - survey(people, "age", {"age": (0.0, delay)}).breaks)
     stops = merged(first[:, None] + delay * np.arange(horizon // delay + 1))

@@ -140,7 +140,9 @@ def _time_scale(form: Form, ranges: Ranges, breaks: Array, width: float) -> floa
     return 1 / max(*fastest, 1e-300)
 
 
-def _choose_step(form: Form, breaks: Array, moments: Array, times: Array, edges: Array, largest: float, tolerance: float) -> float:
+def _choose_step(
+    form: Form, breaks: Array, moments: Array, times: Array, edges: Array, largest: float, tolerance: float
+) -> float:
     def cost(step: float) -> Cost:
         return form.cost(step / 4, times[-1], len(times))
 
@@ -162,7 +164,9 @@ def _partial_step(breaks: Array, moments: Array, times: Array, largest: float, s
     """A step that has the roundest breaks on it, and then what it can of the times."""
 
     def shared(unit: float, points: Array, least: float) -> float:
-        for point in sorted(points[points > 0].tolist(), key=lambda x: len(f"{x % 1:.9g}") * (x == round(x, 4)) or 99)[:500]:
+        for point in sorted(points[points > 0].tolist(), key=lambda x: len(f"{x % 1:.9g}") * (x == round(x, 4)) or 99)[
+            :500
+        ]:
             unit = common_step([unit, point], point, least) or unit
         return unit
 

@@ -31,7 +31,10 @@ class Obliques:
     def split_cohorts(self) -> bool:
         """Whether a line may pass through a cohort. Those between earlier and later birthdays do not."""
         return not all(
-            len(line.slopes) == 2 and "t" in line.slopes and "duration" not in line.slopes and not sum(line.slopes.values())
+            len(line.slopes) == 2
+            and "t" in line.slopes
+            and "duration" not in line.slopes
+            and not sum(line.slopes.values())
             for line in self.lines
         )
 
@@ -55,7 +58,9 @@ def find_obliques(rate: Rate) -> Obliques | None:
                     line = line.times(1 / line.slopes[min(line.slopes)])
                     lines[(*sorted(line.slopes.items()), line.offset)] = line
         elif node.op in ("sqrt", "log", "^") and len(node.args[0].variables) > 1:
-            curved |= node.op != "^" or not float(node.args[1].value if node.args[1].op == "number" else 0.5).is_integer()
+            curved |= (
+                node.op != "^" or not float(node.args[1].value if node.args[1].op == "number" else 0.5).is_integer()
+            )
     if not lines and not curved:
         return None
     slanted, upright = ([line for line in lines.values() if (len(line.slopes) > 1) == side] for side in (True, False))
