@@ -121,7 +121,7 @@ def delay_equations(request: dict[str, Any]) -> dict[str, Array]:
             earlier = parts(_at(pieces, t - delay))
             maturing = births(t - delay, earlier[3]) * np.exp(earlier[0] - hazard)
         matches, divorce, his, hers = of_couples(t)[:4]
-        weddings = matches * np.outer(*adults) / adults.sum()
+        weddings = matches * np.outer(*adults) / max(adults.sum(), 1e-300)
         freed = [
             ((divorce + hers) * couples - weddings).sum(axis=1),
             ((divorce + his) * couples - weddings).sum(axis=0),

@@ -1,5 +1,7 @@
 """The cohorts at time 0."""
 
+import math
+
 import numpy as np
 
 from solvers.numerics.grids import Array
@@ -39,13 +41,17 @@ def fill(coefficients: Coefficients) -> tuple[Array, list[Layers]]:
         if form.start_factors is None:
             sheets = Sheets(coefficients, len(slices), True, 0)
             for each in slices:
-                _add_sheet(sheets, sheets.open(each[0], each[0], each[1]), each)
+                layer = sheets.open(each[0], each[0], each[1])
+                if not _add_sheet(sheets, layer, each):
+                    sheets.close(layer)
             _bound(sheets)
             layers.append(sheets)
         else:
             products = Products(coefficients, len(slices))
             for each in slices:
-                _add_product(products, products.open(each[0], each[0], each[1]), each)
+                layer = products.open(each[0], each[0], each[1])
+                if not _add_product(products, layer, each):
+                    products.close(layer)
             layers.append(products)
     return singles, layers
 
@@ -56,12 +62,12 @@ def _slices(coefficients: Coefficients) -> list[_Slice]:
     slices: list[_Slice] = []
     if form.starts_with_durations:
         nodes = Nodes(grid.step, grid.layout.durations)
-        for k in range(grid.adults.size):
+        for k in range(min(grid.adults.size, math.ceil(form.longest_at_start / grid.step) + 2)):
             before, after = nodes.sides(k)
             slices += [(k, 0.5, 1.0, after)] if before is after else [(k, 0.0, 0.5, before), (k, 1.0, 0.5, after)]
         del slices[0]
     if any("duration" not in density.variables for density in form.start.pairs()):
-        slices.append((0, 1.0, 1 / grid.step, None))
+        slices.insert(0, (0, 1.0, 1 / grid.step, None))
     return slices
 
 
@@ -81,27 +87,32 @@ def _widths(layers: Layers, duration: int) -> Array:
     return grid.step * grid.mature[: layers.cells - duration] * grid.ages.share[grid.adults.first + duration :]
 
 
-def _add_sheet(sheets: Sheets, layer: int, where: _Slice) -> None:
+def _add_sheet(sheets: Sheets, layer: int, where: _Slice) -> bool:
+    """Add couples to a layer, and say whether there were any."""
     duration, _, width, moment = where
-    coefficients, widths = sheets.coefficients, _widths(sheets, duration)
+    coefficients, widths, added = sheets.coefficients, _widths(sheets, duration), False
     for density, pairs in _densities(sheets, moment).items():
         values = np.broadcast_to(coefficients.sample(density, duration=moment)[0], (sheets.cells, sheets.cells))
         masses = values[duration:, duration:] * widths
         masses *= (width * coefficients.grid.step * widths)[:, None]
-        for a, b in pairs:
+        for a, b in pairs if masses.any() else ():
             sheets.held[layer, a, b, duration:-1, duration:-1] += masses
+            added = True
+    return added
 
 
-def _add_product(products: Products, layer: int, where: _Slice) -> None:
+def _add_product(products: Products, layer: int, where: _Slice) -> bool:
     duration, _, width, moment = where
-    coefficients, widths = products.coefficients, _widths(products, duration)
+    coefficients, widths, added = products.coefficients, _widths(products, duration), False
     for density, pairs in _densities(products, moment).items():
         factors = coefficients.sample.factors(
             density, (coefficients.form.start_factors or {})[density], duration=moment
         )
         his, hers = (np.broadcast_to(factor, products.cells)[duration:] * widths for factor in factors)
-        for a, b in pairs:
+        for a, b in pairs if his.any() and hers.any() else ():
             products.held[layer, a, b, :, duration:-1] = his * (width * coefficients.grid.step), hers
+            added = True
+    return added
 
 
 def _bound(sheets: Sheets) -> None:

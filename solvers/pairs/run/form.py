@@ -6,10 +6,11 @@ from functools import cache, cached_property
 import numpy as np
 
 from solvers.limits import Cost
+from solvers.numerics.grids import merged
 from solvers.pairs.model import COUPLE, PairModel
 from solvers.pairs.run.start import Start, require_max_age
 from solvers.pairs.run.sweep import AS_SINGLES, OWN_RATES, WHOLE_LOSS
-from solvers.rates import Rate
+from solvers.rates import Rate, survey
 
 Factors = tuple[Rate, Rate]
 
@@ -126,6 +127,20 @@ class Form:
         return any("duration" in rate.variables for rate in self.start.pairs())
 
     @cached_property
+    def longest_at_start(self) -> float:
+        """A duration past which the form of the densities shows that there is no couple at time 0."""
+        span, longest = self.max_age - self.model.maturity_age, 0.0
+        for density in self.start.pairs():
+            if "duration" in density.variables:
+                found = survey(density, "duration", {"duration": (0.0, span)})
+                last = float(found.jumps[-1]) if len(found.jumps) and not found.oblique else span
+                marks = merged(np.linspace(last, span, 5), found.breaks, found.landmarks)
+                tried = merged(found.landmarks, (marks[1:] + marks[:-1]) / 2)
+                ends = all(density.substitute(duration=x).constant == 0 for x in tried[tried > last])
+                longest = max(longest, last if ends else span)
+        return longest
+
+    @cached_property
     def starts_with_newlyweds(self) -> bool:
         return self.lasting and any("duration" not in rate.variables for rate in self.start.pairs())
 
@@ -139,11 +154,15 @@ class Form:
         per_sheet = sheet * (0.6 + 1.5 * (self.deaths == OWN_RATES) + 0.2 * self._wide_streams / pairs) + 30 * cells
         per_product = 5 * cells + 100
         if self.lasting:
-            wedded, initial = min(steps, cells), cells if self.starts_with_durations else len(self.start.pairs()) > 0
+            wedded, initial = min(steps, cells), self.longest_at_start / step + bool(self.start.pairs())
             work = held = 0.0
             for layers, mean, as_products in (
                 (wedded, wedded / 2, self.weds_as_products),
-                (initial, initial / 3 * min(1.0, cells / steps), self.start_factors is not None),
+                (
+                    initial,
+                    initial * (1 - initial / cells / 2) * min(0.8, cells / steps / 2),
+                    self.start_factors is not None,
+                ),
             ):
                 work += mean * (per_product if as_products else per_sheet)
                 held += (layers + 1) * (2 * cells if as_products else sheet)

@@ -46,6 +46,10 @@ class Layers(ABC):
         self.layers[layer], self.older[layer] = (duration, youngest), older
         return layer
 
+    def close(self, layer: int) -> None:
+        """Give back a layer that has stayed empty."""
+        self.layers[layer, YOUNGEST] = self.cells
+
     def _age(self) -> None:
         if self.lasting:
             if self.newest >= 0:

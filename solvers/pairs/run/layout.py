@@ -92,6 +92,7 @@ def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
     end = horizon if on_grid(horizon, step) else step * math.ceil(horizon / step)
     if end > horizon and form.timed:
         moments = merged(moments, survey(form.timed, "t", ranges | {"t": (0.0, end)}).breaks)
+        moments = moments if _valid_until(form, ranges, end) else merged(moments, [horizon])
     if form.starts_with_newlyweds:
         moments = merged(moments, durations[durations < end])
     breaks = merged(breaks, moments)
@@ -138,6 +139,15 @@ def _time_scale(form: Form, ranges: Ranges, breaks: Array, width: float) -> floa
         if hazard[-1] > 3:
             fastest.append(4 / np.interp(3.0, [0.0, *hazard], np.linspace(0.0, high, 201)))
     return 1 / max(*fastest, 1e-300)
+
+
+def _valid_until(form: Form, ranges: Ranges, end: float) -> bool:
+    """Whether the rates go on smoothly from the last time asked for to the end of its step."""
+    names = ("age", *WEDDING, "duration")
+    at = dict(zip(names, np.ix_(*(np.linspace(*ranges[name], 33) for name in names)), strict=True))
+    times = np.linspace(ranges["t"][1], end, 5)[1:]
+    samples = (rate.values(t=t, **at) for rate in form.timed for t in times)
+    return all(np.min(values) >= 0 and np.max(values) < np.inf for values in samples)
 
 
 def _choose_step(

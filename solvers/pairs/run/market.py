@@ -97,6 +97,7 @@ def settle(
     row i is zero outside spans[i].
 
     Returns the largest ρ of an occupied cohort. Past 1, more would marry than there are: the step is too long.
+    It is NaN if the singles overflow.
     """
     count, cells = eligible.shape[1:]
     adults = singles[:, :, singles.shape[2] - cells :].copy()
@@ -110,10 +111,12 @@ def settle(
                 hazards[2, sex, a, i], hazards[1, sex, a, i] = before, last
                 women[a, i] = _marriageable(adults[sex, a, i], guess, implicit)
                 pool += eligible[sex, a, i] * women[a, i]
-    if not pool > 1e-300:
+    if pool <= 1e-300:
         partners[:] = 0.0
         wedded[:] = 0.0
         return 0.0
+    if not pool < 1e305:
+        return np.nan
     grooms, brides = partners[0], partners[1]
     for _ in range(MAX_PASSES):
         scale = half_step / pool

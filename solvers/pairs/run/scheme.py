@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.numerics.driver import Outputs, TooCoarse
+from solvers.numerics.driver import Outputs, TooCoarse, overflow
 from solvers.numerics.grids import Array
 from solvers.pairs.run.coefficients import Coefficients, Instant
 from solvers.pairs.run.filling import fill
@@ -90,8 +90,9 @@ class Run:
         )  # fmt: skip
 
     def _settle(self, now: Instant, implicit: float) -> None:
-        if self._market(now, implicit, self.hazards, self.partners, self.wedded) > 1:
-            raise TooCoarse
+        hazard = self._market(now, implicit, self.hazards, self.partners, self.wedded)
+        if not hazard <= 1:
+            raise TooCoarse if hazard > 1 else overflow()
 
     def _market(self, now: Instant, implicit: float, hazards: Array, partners: Array, wedded: Array) -> float:
         market = now.market
@@ -104,7 +105,7 @@ class Run:
         now, born = self.coefficients.at(Moment((time,))), np.zeros(len(self.form.streams))
         if self.form.starts_with_newlyweds:
             # They all have one duration, so they are on the same side of a break in it as the reading is.
-            self.layers[1].older[-1] = float(k == 0 or time >= k * self.grid.step * (1 - 1e-12))
+            self.layers[1].older[0] = float(k == 0 or time >= k * self.grid.step * (1 - 1e-12))
         by_layer = [layers.tally(now, born) for layers in self.layers]
 
         def marriages() -> float:

@@ -1,5 +1,6 @@
 """From a pair model and its start to an answer that meets a tolerance."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -83,6 +84,8 @@ class Simulation:
         step, layout = self.layout.step / level, self.layout
         readings = min(len(self.times) * (1 if layout.end == layout.horizon else 10), layout.end / step + 1)
         run = self.form.cost(step, layout.end, int(min(readings, 1e9)))
+        if not math.isfinite(run.work):
+            return run
         sheets = (self.groups.ages is not None) * (self.model.count * self.form.max_age / step) ** 2
         work = run.work + readings * (6 * sheets + 1e5) + 50 * self.printed
         return Cost(work, run.memory + 32 * sheets + 200 * self.printed)
