@@ -134,6 +134,6 @@ def step_cost(outline: Outline, years: float, mesh: Mesh, lags: Lags, classes: i
     bands = np.mean([len(bands) for row in outline.bands for bands in row])
     pairs, unknowns, sheets = bands * (classes / 2) ** 2, classes * mesh.size, lags.size * mesh.size**2
     mixed = outline.mixes_variables(years)
-    work = pairs * (3e5 + sheets * (0.4 * mesh.order + 12 * mixed)) + unknowns**3 / 40 + 12 * unknowns**2
+    work = pairs * (3e5 + sheets * (0.1 * mesh.order + 5 * mixed)) + unknowns**3 / 60 + 8 * unknowns**2
     blocks = lags.size * mesh.size * (mesh.order * (5 + classes) + 12 * pairs)
-    return Cost(work, 8 * (5 * unknowns**2 + blocks + mixed * sheets * (4 + 4 * pairs)))
+    return Cost(work, 8 * (5 * unknowns**2 + blocks + mixed * sheets * (2 + 2 * pairs)))

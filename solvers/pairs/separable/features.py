@@ -12,11 +12,10 @@ from solvers.rates.survey import survey
 
 Sample = Callable[[Array], tuple[Array, Array, Array]]
 
-#: The order of the mesh on which solutions are looked for.
-SCOUT_ORDER = 4
-#: The share of a function that its polynomials may miss in one element of that mesh. The error in λ goes as
-#: its square. Breaks are all put on edges later, so that an element that holds some may miss more.
-MISFIT, MISFIT_AT_BREAKS = 2e-3, 3e-2
+
+#: The share of a curve that polynomials of this order may miss in one element; the error in λ goes as its square.
+#: Breaks are all put on edges later, so that an element that holds some may miss more.
+_FIT_ORDER, _MISFIT, _MISFIT_AT_BREAKS = 6, 2e-4, 2e-2
 _MOST_PIECES = 16
 _MOST_ELEMENTS = 200
 
@@ -53,9 +52,10 @@ class Features:
 
     def with_peaks(self, edges: Array, sample: Sample) -> Array:
         """Add the cuts of those elements in which Gauss's rule alone would miss a part of a curve."""
-        cuts, sums = self.cuts(edges, 8), []
+        cuts, sums, ends = self.cuts(edges, 8), [], sample(edges)[2]
         for cells in (Cells(edges, cuts, 8), Cells(edges, self.sharp(edges, 8), 8)):
-            sums.append(cells.integral(sample(cells.points)[0]))
+            curves = sample(cells.points)[0]
+            sums.append(cells.integral(curves * np.exp(np.interp(cells.points, edges, ends))))
         missed = np.abs(sums[0] - sums[1]) > 1e-11 * sums[0].sum(axis=2).max(axis=1)[:, None, None]
         return merged(edges, cuts[missed.any(axis=(0, 1))[np.searchsorted(edges[1:-1], cuts)]])
 
@@ -69,26 +69,33 @@ class Features:
             middle = np.where(np.abs(nearest - (low + high) / 2) < 0.4 * (high - low), nearest, middle)
         return merged(edges, middle)
 
-    def resolved(self, edges: Array, sample: Sample) -> Array:
+    def resolved(self, edges: Array, sample: Sample, share: float = 1.0) -> Array:
         """Split elements until polynomials fit some curves, and hazards are moderate wherever they matter.
 
-        `sample(points)` gives the curves as [curve, variant, point], the hazards as [hazard, point], and the
-        logarithm of the most that a point matters to those who have come through a hazard.
+        `sample(points)` gives the curves as [curve, variant, point], the hazards (λ included) as [hazard, point],
+        and the logarithm of the population's density, which weights the curves. No element is to hold more than a
+        `share` of a curve.
         """
         for _ in range(48):
-            cells = Cells(edges, self.cuts(edges, SCOUT_ORDER + 2), SCOUT_ORDER + 2)
+            cells = Cells(edges, self.cuts(edges, _FIT_ORDER + 2), _FIT_ORDER + 2)
             curves, hazards, log_weight = sample(cells.points)
-            basis = legvander(2 * cells.through - 1, SCOUT_ORDER - 1).T
-            moments = cells.box(curves[..., None, :] * basis) * (2 * np.arange(SCOUT_ORDER) + 1)[:, None]
+            # The density is rough, so within an element it is taken to be exponential.
+            ends = np.interp(edges, cells.points, log_weight)
+            curves = curves * np.exp(np.interp(cells.points, edges, ends))
+            basis = legvander(2 * cells.through - 1, _FIT_ORDER - 1).T
+            moments = cells.box(curves[..., None, :] * basis) * (2 * np.arange(_FIT_ORDER) + 1)[:, None]
             misfit = cells.integral(np.abs(curves - (moments[..., cells.cell] * basis).sum(axis=-2))).max(axis=1)
-            misfit /= (np.abs(curves) @ cells.weights).max(axis=1, keepdims=True) + 1e-300
+            masses = cells.integral(curves)
+            whole = masses.sum(axis=2).max(axis=1, keepdims=True) + 1e-300
             broken = np.searchsorted(self.breaks, edges[1:]) > np.searchsorted(self.breaks, edges[:-1], "right")
-            poor = misfit.max(axis=0) > np.where(broken, MISFIT_AT_BREAKS, MISFIT)
+            poor = (misfit / whole).max(axis=0) > np.where(broken, _MISFIT_AT_BREAKS, _MISFIT)
+            poor |= (masses.max(axis=1) / whole).max(axis=0) > share + 1e-9
 
             lost = cells.integral(hazards)
             before = np.hstack([np.zeros((len(lost), 1)), lost[:, :-1].cumsum(axis=1)])
-            matters = np.exp(log_weight[np.searchsorted(cells.points, edges[:-1])] - before)
-            poor |= ((matters > 1e-14) & (matters * (lost / 20) ** 4 > MISFIT)).any(axis=0)
+            ahead = np.maximum.accumulate(log_weight[::-1])[::-1][np.searchsorted(cells.points, edges[:-1]) - 1]
+            matters = np.exp(np.minimum(np.append(0.0, ahead[1:]), -before))
+            poor |= ((matters > 1e-12) & (matters * np.abs(lost / 6) ** 3 > 1)).any(axis=0)
             poor &= cells.widths > 1e-10 * edges[1:]
             if not poor.any() or len(edges) > _MOST_ELEMENTS:
                 break

@@ -108,7 +108,9 @@ class Grid:
         return np.where(np.abs(values) > 1e-60 * np.abs(values).max(), values, 0.0)
 
     def breaks_with_age(self, rate: Rate) -> bool:
-        return any(len(self.outline.features([rate], self.years, name).breaks) for name in WEDDING)
+        return not oblique.is_lifelong(rate) and any(
+            len(self.outline.features([rate], self.years, name).breaks) for name in WEDDING
+        )
 
     @_once
     def factors(self, term: Term) -> list[tuple[Array | None, Array | None]]:
@@ -126,18 +128,26 @@ class Grid:
     def along_marriages(self, rate: Rate) -> Array:
         """By lag and by each age at the wedding; an axis that the rate does not use has length 1."""
         lags, nodes, sheets = self.lags.nodes[:, None, None], self.mesh.nodes, []
+        lags = lags[:1] if oblique.is_lifelong(rate) else lags
         for lag in np.array_split(lags, min(len(lags), len(lags) * len(nodes) ** 2 // _CHUNK + 1)):
             sheets.append(_finite(rate.values(male_age=nodes[:, None] + lag, female_age=nodes + lag, duration=lag)))
         return np.concatenate(sheets)
 
-    @_once
     def lasting(self, *hazards: Rate) -> Array:
         """Survival from the wedding under hazards in several variables, by lag and each age at the wedding."""
         lost = np.zeros((1, 1, 1))
         for rate in hazards:
-            broken = self.breaks_with_age(rate)
-            lost = lost + (self._across_breaks(rate) if broken else self.lags.integral(self.along_marriages(rate)))
-        return np.exp(np.minimum(-lost, 5.0))
+            lost = lost + self._hazard(rate)
+        np.negative(lost, out=lost)
+        return np.exp(lost.clip(-150.0, 5.0, out=lost), out=lost)
+
+    @_once
+    def _hazard(self, rate: Rate) -> Array:
+        if oblique.is_lifelong(rate):
+            return self.lags.nodes[:, None, None] * self.along_marriages(rate)
+        return (
+            self._across_breaks(rate) if self.breaks_with_age(rate) else self.lags.integral(self.along_marriages(rate))
+        )
 
     def _across_breaks(self, rate: Rate) -> Array:
         """The integral along each marriage, cut where either spouse comes to a break."""

@@ -14,24 +14,28 @@ from solvers.pairs.model import WEDDING
 from solvers.pairs.separable.aged import Aged, step_cost
 from solvers.pairs.separable.ageless import Ageless
 from solvers.pairs.separable.equations import State
-from solvers.pairs.separable.features import MISFIT, SCOUT_ORDER
+
 from solvers.pairs.separable.lags import Lags
 from solvers.pairs.separable.lifespans import DEPTH
 from solvers.pairs.separable.mesh import Indices, Mesh
+from solvers.pairs.separable.oblique import lines_of
 from solvers.pairs.separable.outline import Outline
 from solvers.rates import Rate
 
-_SCOUT_BREAKS, _FEW_BREAKS, _SOME_BREAKS, _MOST_BREAKS = 8, 12, 30, 240
-_MOST_KINKS = 300
+SCOUT_ORDER = 4
+_SCOUT_BREAKS, _FEW_BREAKS, _SOME_BREAKS, _MOST_BREAKS = 12, 12, 45, 240
+_MOST_KINKS, _MOST_PANELS = 130, 300
 _QUANTILES = np.array([0.02, 0.08, 0.2, 0.4, 0.75])
 _NOTHING = np.empty(0)
-#: Death rates may be vast where nobody is left, so they count as hazards and not as curves.
-_MORTALITIES = ("/model/male_mortality", "/model/female_mortality")
 
 
 def _rows(rates: Iterable[Rate], shape: tuple[int, ...], **at: Array) -> Array:
     values = np.array([np.broadcast_to(rate.values(**at), shape) for rate in rates]).reshape(-1, *shape)
     return np.nan_to_num(values, posinf=0.0, neginf=0.0).clip(0.0, 1e30)
+
+
+def _straightened(outline: Outline, rates: Iterable[Rate]) -> list[Rate]:
+    return [each for rate in dict.fromkeys(rates) for each in outline.straightened(rate)]
 
 
 def _thinned(points: Array, most: int) -> Array:
@@ -42,16 +46,31 @@ def _fit_durations(outline: Outline, edges: Array, log_weight: Array, young: Arr
     """Refine `edges` for marriages made `young` years after maturity. `log_weight` is by the lifespans' years."""
     years, ages = edges[-1], outline.model.maturity_age + young[:, None]
     features = outline.features(outline.couple_rates, years, "duration")
-    varying = [rate for rate in outline.couple_rates if "duration" in rate.variables]
+    varying = [rate for rate in _straightened(outline, outline.couple_rates) if "duration" in rate.variables]
+    losses = _straightened(outline, (rate for row in outline.model.couple_loss for rate in row))
 
     def sample(lags: Array) -> tuple[Array, Array, Array]:
         at, shape = dict.fromkeys(WEDDING, ages + lags) | {"duration": lags}, (len(ages), len(lags))
-        weight = np.exp(np.interp(lags, outline.lifespans.years, log_weight))
-        curves = np.concatenate([_rows(varying, shape, **at), np.ones((1, *shape))]) * weight
-        hazards = _rows(outline.losses, shape, **at).reshape(-1, len(lags))
-        return curves, np.vstack([hazards, np.full(len(lags), max(growth, 0.0))]), -min(growth, 0.0) * lags
+        logs = np.interp(lags, outline.lifespans.years, log_weight)
+        curves = np.concatenate([_rows(varying, shape, **at), np.ones((1, *shape))])
+        return curves, _rows(losses, shape, **at).reshape(-1, len(lags)) + growth, logs
 
     return features.with_peaks(features.resolved(merged(edges, features.breaks), sample), sample)
+
+
+def _between_features(durations: Array, ages: Array, breaks: Array) -> Array:
+    """A lag that takes one short element to another, or to a break, needs a panel about as short."""
+    soft = ~np.isin(ages[1:-1], breaks)
+    places, scales = ages[1:-1][soft], np.maximum(np.diff(ages)[1:], np.diff(ages)[:-1])[soft]
+    lags = np.abs(np.subtract.outer(np.append(places, breaks), places)).ravel()
+    scales = np.maximum.outer(np.append(scales, 0 * breaks), scales).ravel()
+    for _ in range(40):
+        panel = np.searchsorted(durations[1:-1], lags)
+        long = np.unique(panel[np.diff(durations)[panel] > 1.5 * scales])
+        if not len(long) or len(durations) > _MOST_PANELS:
+            break
+        durations = merged(durations, (durations[long] + durations[long + 1]) / 2)
+    return durations
 
 
 class AgelessLayout:
@@ -96,6 +115,7 @@ class Layout:
     def __init__(self, outline: Outline, years: float, ages: Array, durations: Array, growths: Sequence[float]) -> None:
         self.outline, self.years, self.ages, self.durations, self.growths = outline, years, ages, durations, growths
         self.features = outline.features(outline.rates, years, *WEDDING)
+        self.reaches_end = years == outline.lifespans.years[-1]
         self.systems: dict[int, Aged] = {}
         self._grids: dict[int, tuple[Mesh, Lags]] = {}
 
@@ -124,40 +144,45 @@ class Layout:
     @staticmethod
     def _fit_ages(outline: Outline, years: float, ages: Array, log_weight: Array, young: Array, growth: float) -> Array:
         start = outline.model.maturity_age
-        hazards = list(dict.fromkeys(outline.mortality + outline.losses + outline.marriage_rates))
-        others = [rate for rate in outline.rates if not rate.pointer.startswith(_MORTALITIES)]
+        hazards = _straightened(outline, outline.mortality + outline.losses + outline.marriage_rates)
+        steady = sorted({rate.constant for rate in hazards if rate.constant})
+        # Where life has no end, no rate but the death rates makes up for a falling population.
+        lowest = -np.inf if np.isinf(outline.lifespans.floor(outline.everyone)) else 0.0
+        rates = _straightened(outline, outline.rates)
+        # Death rates may be vast where nobody is left, so their curves level off.
+        levelling = (
+            np.array([rate.pointer.partition("_")[2].startswith("mortality") for rate in rates]) * young[-1] / 20
+        )
 
         def sample(points: Array) -> tuple[Array, Array, Array]:
-            shape, weight = (
-                (len(young), len(points)),
-                np.exp(np.interp(points - start, outline.lifespans.years, log_weight)),
-            )
-            curves, lost = [np.ones((1, *shape))], []
+            shape, logs = (len(young), len(points)), np.interp(points - start, outline.lifespans.years, log_weight)
+            curves, lost = [np.ones((1, *shape))], [np.repeat(steady, len(points)).reshape(-1, len(points))]
             for name in WEDDING:
                 at = dict.fromkeys(WEDDING, start + young[:, None]) | {name: points, "duration": young[:, None] / 4}
-                curves.append(_rows((rate for rate in others if name in rate.variables), shape, **at))
-                lost.append(
-                    _rows(
-                        (rate for rate in hazards if rate.variables >= {name} or not rate.variables), shape, **at
-                    ).max(axis=1)
-                )
-            return np.concatenate(curves) * weight, np.vstack(lost), np.minimum(-growth * (points - start), 30.0)
+                used = [k for k, rate in enumerate(rates) if name in rate.variables]
+                values = _rows((rates[k] for k in used), shape, **at)
+                curves.append(values / (1 + values * levelling[used, None, None]))
+                lost.append(_rows((rate for rate in hazards if name in rate.variables), shape, **at).max(axis=1))
+            return np.concatenate(curves), np.maximum(np.vstack(lost) + growth, lowest), logs
 
-        return outline.features(outline.rates, years, *WEDDING).resolved(ages, sample)
+        # The error of projecting an oblique break is of order q, not 2q, so it calls for more elements.
+        oblique = any(len(outline.straightened(rate)) > 1 for rate in outline.marriage_rates)
+        return outline.features(outline.rates, years, *WEDDING).resolved(ages, sample, 0.3 if oblique else 1.0)
 
     def suits(self, classes: Indices, growth: float) -> bool:
         lifespans = self.outline.lifespans
         log_density = lifespans.log_density(classes, growth)
         missed = min(abs(growth - fitted) for fitted in self.growths) * lifespans.reach(log_density, 2.0)
-        return missed < 2.5 and lifespans.reach(log_density, DEPTH - 8) <= self.years
+        return missed < 2.5 and lifespans.reach(log_density, DEPTH - 4) <= self.years
 
     def lacks(self, state: State) -> tuple[Array, bool]:
         """The edges that the singles of a solution on the scout call for, and whether they outlive the mesh."""
         mesh = self.system(0).mesh
         shares = state.singles / (state.singles @ mesh.weights)[:, None]
-        rough = mesh.roughness(shares).max(axis=0) > 10 * MISFIT
-        cut_short = self.years < self.outline.lifespans.years[-1]
-        outlive = cut_short and np.abs(shares @ mesh.at(mesh.edges[-1:])[0]).max() * self.years > 1e-7
+        rough = mesh.roughness(shares).max(axis=0) > 0.03
+        least, most = (rates[state.classes] for rates in self.outline.lifespans.last_rates)
+        late = np.abs(shares[least < 0.99 * most] @ (mesh.weights * (mesh.nodes > mesh.edges[-1] - self.years / 2)))
+        outlive = np.isfinite(self.outline.lifespans.floor(state.classes)) and (late > 1e-5).any()
         return np.setdiff1d(self.features.split(self.ages, rough), self.ages), bool(outlive)
 
     def orders(self) -> tuple[int, ...]:
@@ -175,22 +200,43 @@ class Layout:
         order = orders[min(level, len(orders)) - 1] if level else SCOUT_ORDER
         if level:
             whole = np.diff(np.searchsorted(breaks, ages)) <= 1
-            ages = self.features.split(ages, whole) if orders[0] < SCOUT_ORDER else ages
-            ages = merged(ages, _thinned(breaks, _MOST_BREAKS))
+            ages = self.features.split(ages, whole) if orders[0] < 3 else ages
+            ages = merged(ages, _thinned(breaks, _MOST_BREAKS), self._echoes())
             durations = subdivide(durations, 2 ** (max(level - len(orders), 0)) * (1 + (orders[0] < 3)))
             for _ in range(level - len(orders)):
                 ages = self.features.split(ages, np.ones(len(ages) - 1, bool))
-        # What couples bring has a kink wherever a lag takes one break to another.
-        start, kinks = ages[0], []
+        durations = merged(durations, (ages - ages[0]).clip(0.0, self.years), apart=1e-12)
+        sharp = np.append(breaks[np.isin(breaks, ages)], ages[-1:] if self.reaches_end else [])
+        durations = _between_features(durations, self.ages, sharp)
+        durations = self.outline.features(self.outline.couple_rates, self.years, "duration").sharp(durations, order)
+        return self._grids.setdefault(
+            level, (Mesh(ages, order), Lags(durations, self._kinks(ages, _MOST_KINKS if level else 10), order))
+        )
+
+    def _echoes(self) -> Array:
+        """Where an oblique break of a marriage rate meets a straight one, the other sex's singles have a kink."""
+        rates, start = self.outline.marriage_rates, self.ages[0]
+        slopes, offsets = np.vstack([lines_of(rate, self.years) for rate in rates] or [np.empty((0, 2))]).T
+        men, women = (
+            np.append(start, self.outline.features(rates, self.years, name).breaks)[:, None] for name in WEDDING
+        )
+        ages = merged(men * slopes + offsets, (women - offsets) / slopes)
+        return ages[(ages > start) & (ages < self.ages[-1])] if len(ages) <= 24 else _NOTHING
+
+    def _kinks(self, ages: Array, most: int) -> Array:
+        """What couples bring has a kink wherever a lag takes one break to another. The marriage rate's matter most."""
+        outline, kinks = self.outline, []
         for name in WEDDING:
-            own = self.outline.features(self.outline.rates, self.years, name).breaks
-            own = _thinned(own[np.isin(own, ages)], _MOST_BREAKS)
-            kinks.append(ages[-1] - own)
-            between = merged(np.abs(np.subtract.outer(ages if len(own) < 3 else own, own)), apart=1e-12)
-            kinks.append(_thinned(between, _MOST_KINKS) if level else _NOTHING)
-        features = self.outline.features(self.outline.couple_rates, self.years, "duration")
-        durations = features.sharp(merged(durations, (ages - start).clip(0.0, self.years), apart=1e-12), order)
-        return self._grids.setdefault(level, (Mesh(ages, order), Lags(durations, np.concatenate(kinks), order)))
+            every, wedding, later = (
+                np.intersect1d(outline.features(rates, self.years, name).breaks, ages)
+                for rates in (outline.rates, outline.marriage_rates, outline.marriage_rates + outline.birth_rates)
+            )
+            for first, second in ((every, every), (wedding, every), (wedding, later), (_NOTHING, _NOTHING)):
+                lags = np.subtract.outer(second, first)
+                if len(lags := merged(lags[lags > 0], apart=1e-12)) <= most:
+                    break
+            kinks += [lags, ages[-1] - wedding if self.reaches_end else _NOTHING]
+        return np.concatenate(kinks)
 
     def system(self, level: int) -> Aged:
         if level not in self.systems:
@@ -199,12 +245,12 @@ class Layout:
 
     def cost(self, level: int, classes: Indices) -> Cost:
         step = step_cost(self.outline, self.years, *self.grid(level), len(classes))
-        return Cost(5 * step.work, 2 * step.memory)
+        return Cost(5 * step.work, 1.5 * step.memory)
 
     def moved_to(self, outline: Outline) -> "Layout":
         """The like layout for a model that differs a little."""
-        start, reached_end = outline.model.maturity_age, self.years == self.outline.lifespans.years[-1]
-        years = float(outline.lifespans.years[-1]) if reached_end else min(self.years, outline.lifespans.years[-1])
+        start, longest = outline.model.maturity_age, float(outline.lifespans.years[-1])
+        years = longest if self.reaches_end else min(self.years, longest)
         before = np.concatenate([self.ages[:1], self.features.breaks, self.ages[-1:]])
         after = np.concatenate([[start], outline.features(outline.rates, years, *WEDDING).breaks, [start + years]])
         if len(before) != len(after):

@@ -1,19 +1,23 @@
 """How long people can live, which says how far ages must be followed and how much each matters."""
 
 import math
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from solvers.numerics.grids import Array, Cells, merged
-from solvers.pairs.model import PairModel
+from solvers.pairs.model import WEDDING, PairModel
 from solvers.pairs.separable.mesh import Indices
 from solvers.rates import Rate
 from solvers.rates.survey import survey
 
 #: Ages are followed until a stable population has thinned out by the factor e^−DEPTH.
-DEPTH = 36.0
+DEPTH = 32.0
 _YEARS = np.append(0.0, np.geomspace(1e-9, 1e10, 700))
 _HUGE = 1e30
+#: Nobody is left of a class once its cumulative hazard has come to this.
+_EXTINCT = 200.0
 
 
 class Lifespans:
@@ -47,6 +51,11 @@ class Lifespans:
         rate = self.last_rates[1][classes].min()
         return -math.inf if self.bounded or rate >= _HUGE else -float(rate)
 
+    def lowest(self, classes: Indices) -> float:
+        """The lowest growth rate to look at: the floor, or one that shrinks births by e^−60 in a long life."""
+        long_life = self.reach(self.log_density(classes, 0.0), 5.0)
+        return max(self.floor(classes) * (1 - 1e-5), -60 / long_life)
+
     def log_density(self, classes: Indices, growth: float, caution: float = 8.0) -> Array:
         """A bound on the logarithm of the stable population at `years`, relative to its largest.
 
@@ -57,6 +66,42 @@ class Lifespans:
         slowest = np.where((most < _HUGE) & (not self.bounded), (growth + most) / caution - least, growth)
         logs = -self.hazard[classes] - np.maximum(growth, slowest)[:, None] * self.years
         return np.asarray((logs - logs.max(axis=1, keepdims=True)).max(axis=0))
+
+    def tamed(self, model: PairModel) -> PairModel:
+        """The model with death rates held still from the age at which nobody of a class is left.
+
+        One sex may be followed for thousands of years, by when the other's Gompertz rate would overflow.
+        """
+        extinct = self.hazard > _EXTINCT
+        last = model.maturity_age + self.years[np.where(extinct.any(axis=1), extinct.argmax(axis=1), -1)]
+
+        @cache
+        def held(rate: Rate, variable: str, age: float) -> Rate:
+            if variable in rate.variables and age < last.max():
+                at = dict.fromkeys(rate.variables, age) | {"duration": 0.0}
+                if not rate.values(**at | {variable: last.max()}) <= 100 * rate.values(**at) + 1 / age:
+                    return rate.substitute(**{variable: Rate.of(variable).apply("min", age)})
+            return rate
+
+        def of_couples(rates: list[list[Rate]]) -> list[list[Rate]]:
+            men, women = last.reshape(2, -1).tolist()
+            return [
+                [held(held(rate, WEDDING[0], his), WEDDING[1], hers) for rate, hers in zip(row, women, strict=True)]
+                for row, his in zip(rates, men, strict=True)
+            ]
+
+        singles = [
+            held(rate, "age", age)
+            for rate, age in zip(model.male_mortality + model.female_mortality, last, strict=True)
+        ]
+        return replace(
+            model,
+            male_mortality=singles[: model.count],
+            female_mortality=singles[model.count :],
+            husband_mortality=of_couples(model.husband_mortality),
+            wife_mortality=of_couples(model.wife_mortality),
+            couple_loss=model.couple_loss if model.divorce else of_couples(model.couple_loss),
+        )
 
     def reach(self, log_density: Array, depth: float = DEPTH) -> float:
         """The years since maturity after which the population stays below e^−depth."""

@@ -20,17 +20,31 @@ from solvers.rates.survey import survey
 _MOST_CONDITIONS = 5
 
 
+def _lifelong(nodes: list[Node], lines: dict[Node, Line]) -> dict[Node, bool]:
+    """Whether each node stays the same while a marriage lasts."""
+    found: dict[Node, bool] = {}
+    for node in nodes:
+        line = lines.get(node)
+        if node.op in COMPARISONS and all(arg in lines for arg in node.args):
+            line = lines[node.args[0]].plus(lines[node.args[1]], -1.0)
+        found[node] = all(found[arg] for arg in node.args) if line is None else not sum(line.slopes.values())
+    return found
+
+
+def is_lifelong(rate: Rate) -> bool:
+    return _lifelong(rate.nodes, linear_parts(rate.nodes))[rate.node]
+
+
 def _switches(rates: Iterable[Rate]) -> Iterator[tuple[Node, Line | None, bool]]:
     """Each oblique switch, the line on which it lies if there is one, and whether it is the same for life."""
     nodes = graph.ordered(rate.node for rate in rates if len(rate.variables) > 1)
-    lines, lifelong = linear_parts(nodes), {}
+    lines = linear_parts(nodes)
+    lifelong = _lifelong(nodes, lines)
     for node in nodes:
-        line = lines.get(node)
-        lifelong[node] = all(lifelong[arg] for arg in node.args) if line is None else not sum(line.slopes.values())
         if len(node.variables) > 1 and (node.op in COMPARISONS or node.op in ("min", "max", "abs")):
+            line = None
             if all(arg in lines for arg in node.args):
                 line = lines[node.args[0]] if node.op == "abs" else lines[node.args[0]].plus(lines[node.args[1]], -1.0)
-                lifelong[node] |= node.op in COMPARISONS and not sum(line.slopes.values())
             yield node, line, lifelong[node]
 
 
@@ -67,6 +81,19 @@ def _with(rate: Rate, known: dict[Node, Node]) -> Rate:
         if node not in new:
             new[node] = graph.apply(node.op, *(new[arg] for arg in node.args), value=node.value) if node.args else node
     return Rate(new[rate.node], rate.pointer)
+
+
+def straightened(rate: Rate) -> list[Rate]:
+    """The rate on either side of its oblique switches. A section of the rate itself would break where no edge helps."""
+    switches = [node for node, _, _ in _switches([rate])]
+    sides = [
+        {
+            node: node.args[side] if node.op in ("min", "max") else graph.number(side * (node.op != "abs"))
+            for node in switches
+        }
+        for side in (0, 1)
+    ]
+    return [_with(_with(rate, side), side) for side in sides] if switches else [rate]
 
 
 def roughness(marriage: Iterable[Rate], of_couples: Iterable[Rate]) -> float | None:

@@ -33,7 +33,8 @@ class Outline:
     """Rates of a person are by class, and in `male_age` or `female_age`."""
 
     def __init__(self, model: PairModel) -> None:
-        self.model, count = model, model.count
+        self.lifespans, count = Lifespans(model), model.count
+        self.model = model = self.lifespans.tamed(model)
         self.ageless = model.max_age is None and not model.uses("age", *WEDDING)
         renamed = cache(lambda rate, c: rate.substitute(age=WEDDING[c]))
         self.mortality, self.eligibility = (
@@ -55,8 +56,9 @@ class Outline:
         returning = (rate for band in every for rates in band.returning for rate in rates)
         self.couple_rates = list(dict.fromkeys([*self.losses, *self.birth_rates, *returning]))
         self.rates = list(dict.fromkeys(self.mortality + self.eligibility + self.marriage_rates + self.couple_rates))
+        self.straightened = cache(oblique.straightened)
         self.rough = oblique.roughness(self.marriage_rates, self.couple_rates)
-        self.lifespans = Lifespans(model)
+
         self.everyone = np.arange(2 * count)
         self._features: dict[tuple[object, ...], Features] = {}
         self.typical = self.ranges(self.lifespans.reach(self.lifespans.log_density(self.everyone, self.guess), 3.0))

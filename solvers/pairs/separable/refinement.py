@@ -79,8 +79,8 @@ def refined(layout: Layout | AgelessLayout, branch: Branch, tolerance: float) ->
 
     noise = max(1e-4 * tolerance, 1e-14 / branch.root.generation)
     order = layout.outline.rough or _ORDER
-    estimate = refine(run, cost, 0.99 * tolerance, scales=absolute, powers=(), rough=order, noise=noise, advice=ADVICE)
-    error = estimate.error + max(root.error for root in roots[max(roots)])
+    estimate = refine(run, cost, tolerance, scales=absolute, powers=(), rough=order, noise=noise, advice=ADVICE)
+    error = max(estimate.error, 4 * max(root.error for root in roots[max(roots)]))
     if error > tolerance:
         raise out_of_reach(tolerance, error, "That is as near as rounding allows.")
     return Refined(layout, branch, roots, error)

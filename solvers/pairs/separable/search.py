@@ -53,12 +53,13 @@ def same(system: System, first: State, second: State) -> bool:
     return bool(np.abs(np.log(sizes[0] / sizes[1])).max() < _SAME)
 
 
-def _renewed(system: System, state: State, shares: Array | None, floor: float, most: int) -> State:
+def _renewed(system: System, state: State, shares: Array | None, floor: float, most: int) -> tuple[State, bool]:
+    """After at most so many generations; and whether the population then about replaces itself."""
     for done in range(most):
         state, excess = renew(system, state, shares, floor)
         if done and abs(excess) < 0.1:
-            break
-    return state
+            return state, True
+    return state, False
 
 
 def _look(found: Findings, first: State, budget: float) -> None:
@@ -68,12 +69,12 @@ def _look(found: Findings, first: State, budget: float) -> None:
     starts = starting_shares(found.classes, system.count)
     for shares in starts[: max(1, int(budget / price))]:
         found.starts += 1
-        state = _renewed(system, first, shares, floor, 6)
+        state = _renewed(system, first, shares, floor, 6)[0]
         root = newton(system, state, goal)
         if root is None and (shares.max() > 0.9 or found.starts == 1):
             # The others may be too few for Newton's method to find; a few generations bring them to their size.
             if shares.max() > 0.9:
-                state = _renewed(system, state, np.where(shares > 0.9, 1.0, 1e-40), floor, 3)
+                state = _renewed(system, state, np.where(shares > 0.9, 1.0, 1e-40), floor, 3)[0]
             for _ in range(6):
                 state = renew(system, state, None, floor)[0]
             root = newton(system, state, goal) if state.values[:, 0].min() > 1e-30 * state.values[:, 0].max() else None
@@ -87,7 +88,7 @@ def search_ageless(layout: AgelessLayout, classes: Indices, budget: float) -> Fi
     floor = system.floor(classes)
     state = State(classes, np.ones((len(classes), 2)), max(0.0, floor + 0.1 * system.most_births))
     even = starting_shares(classes, system.count)[0]
-    _look(found, _renewed(system, system.normalised(state), even, floor, 8), budget)
+    _look(found, _renewed(system, system.normalised(state), even, floor, 8)[0], budget)
     return found
 
 
@@ -114,7 +115,11 @@ def complete(found: Findings, others: list[Findings]) -> bool:
 
 def search_aged(layouts: list[Layout], classes: Indices, budget: float) -> Findings:
     """`layouts` are those made so far, the latest last. One is used again if it suits, and new ones are added."""
-    layout, state = _first_state(layouts, classes)
+    layout, state, settled = _first_state(layouts, classes)
+    if not settled:
+        # Even shares do not replace themselves, but others may; they are looked for nearer to a growth rate of 0.
+        layout = layouts[0]
+        state = _unstructured(layout, classes)
     found = Findings(layout, classes)
     _look(found, state, budget)
     more, caution = np.empty(0), 8.0
@@ -125,7 +130,7 @@ def search_aged(layouts: list[Layout], classes: Indices, budget: float) -> Findi
         fits = not any(len(ages) or outlive for ages, outlive in lacking)
         if fits and all(layout.suits(classes, growth) for growth in growths):
             break
-        more = merged(more, *(ages for ages, _ in lacking))
+        more = merged(more, *(np.append(ages, layout.ages[1:-1]) for ages, _ in lacking if len(ages)))
         caution *= 4 if any(outlive for _, outlive in lacking) else 1
         mesh, layout = (
             layout.system(0).mesh,
@@ -145,27 +150,30 @@ def _affordable(layout: Layout, classes: Indices) -> Layout:
     return layout
 
 
-def _first_state(layouts: list[Layout], classes: Indices) -> tuple[Layout, State]:
-    """A population of even shares that about replaces itself, and a layout that suits its growth rate."""
+def _unstructured(layout: Layout, classes: Indices) -> State:
+    """As if nobody married, and all classes were alike."""
+    system, lifespans, growth = layout.system(0), layout.outline.lifespans, layout.outline.guess
+    shape = np.exp(np.interp(system.years, lifespans.years, lifespans.log_density(classes, growth)))
+    return system.normalised(State(classes, np.tile(np.append(1.0, shape), (len(classes), 1)), growth))
+
+
+def _first_state(layouts: list[Layout], classes: Indices) -> tuple[Layout, State, bool]:
+    """A population of even shares, a layout that suits its growth rate, and whether it about replaces itself."""
     layout = layouts[-1]
     outline, system = layout.outline, layout.system(0)
-    floor, even = system.floor(classes), starting_shares(classes, system.count)[0]
-    growth = outline.guess
-    shape = np.exp(np.interp(system.years, outline.lifespans.years, outline.lifespans.log_density(classes, growth)))
-    state = State(classes, np.tile(np.append(1.0, shape), (len(classes), 1)), growth)
-    for _ in range(16):
+    floor, least = system.floor(classes), outline.lifespans.lowest(classes)
+    even = starting_shares(classes, system.count)[0]
+    state, settled = _unstructured(layout, classes), False
+    for _ in range(40):
         if not layout.suits(classes, state.growth):
             suited = next((each for each in layouts if each.suits(classes, state.growth)), None)
             if suited is None:
                 layouts.append(suited := _affordable(Layout.fit(outline, classes, [state.growth]), classes))
             layout, state = suited, suited.system(0).adopted(state, layout.system(0).mesh)
-        # A mesh tells little of growth rates far below those that it was made for.
-        lowest = max(
-            floor + 0.05 * (state.growth - floor) if floor > -np.inf else floor, state.growth - 40 / layout.years
-        )
-        system, before = layout.system(0), state.growth
-        state = _renewed(system, system.normalised(state), even, lowest, 6)
-        settled = state.growth > lowest + 0.2 * (before - lowest)
-        if (settled and layout.suits(classes, state.growth)) or state.growth - floor < -1e-4 * floor < np.inf:
+        elif settled or state.growth < least:
             break
-    return layout, state
+        # A mesh tells little of growth rates far below those that it was made for.
+        lowest = state.growth - min(0.9 * (state.growth - floor), 30 / layout.years + 0.3 * abs(state.growth))
+        system = layout.system(0)
+        state, settled = _renewed(system, system.normalised(state), even, lowest, 3)
+    return layout, state, settled

@@ -81,17 +81,23 @@ class Problem:
     def _reason(self, found: list[search.Findings], complete: bool) -> str:
         if not found:
             return (
-                "The population cannot renew itself: there are no couples that form and whose sons and daughters "
-                "grow up to form such couples again. Look at the marriage rate, the births and the ages at which they apply."
+                "The population cannot renew itself: no couples form whose sons and daughters grow up to form such "
+                "couples again. Look at the marriage rate, the births, and the ages at which they apply."
             )
         floor = min(each.system.floor(each.classes) for each in found)
-        if np.isinf(floor):
-            return "The search found no solution. Run the model in time to see what the population does."
+        lowest = min(self.outline.lifespans.lowest(each.classes) for each in found)
+        verdict = "There is no solution" if complete else "No solution was found"
+        theorem = "couples do not replace themselves (ρ(λ) > 1 in Skakauskas's Theorems 1 and 2)"
+        if floor < 1.01 * lowest:
+            return (
+                f"{verdict}: births are too few. At every λ down to {lowest:.3g}, {theorem}. The faster the "
+                "population falls, the more of its singles are old and the fewer of the young marry, so that it dies "
+                "out ever faster. simulate shows how."
+            )
         return (
-            f"{'There is no solution' if complete else 'No solution was found'}: births are too few. Without max_age, "
-            f"λ must lie above {floor + 0.0:.6g}, or the longest-lived would pile up without end, and at such rates the "
-            "couples do not replace themselves (ρ(λ) > 1 in Skakauskas's Theorems 1 and 2). The population ends as "
-            "ever older survivors. With max_age, life is bounded and λ may be lower."
+            f"{verdict}: births are too few. Without max_age, λ must lie above {floor + 0.0:.6g}, or the longest-lived "
+            f"would pile up without end, and at such rates {theorem}. The population ends as ever older survivors. "
+            "With max_age, λ may be lower."
         )
 
 
