@@ -70,9 +70,9 @@ async def file_reply(
     identity = (make.__name__, *identity)
     body = _made.get(identity)
     if body is None:
-        state = request.app.state
+        state, jobs = request.app.state, jobs_of(request)
         if "views" not in state:
-            state.views = ViewProcesses(jobs_of(request))
+            state.views = ViewProcesses(jobs.settings, jobs.runner.pool)
         body = await state.views.make(make, *arguments)
         _made.put(identity, body, len(body) + len(repr(identity)))
     headers = {**_HEADERS, "ETag": f'"{sha256(body).hexdigest()[:32]}"'}

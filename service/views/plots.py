@@ -159,6 +159,7 @@ def _growth(result: Result, at: Choice) -> tuple[str, Views]:
     def overview() -> list[Chart]:
         charts = _structure_in_brief(profiles)
         charts += [chart for name in ("solutions", "equilibria") if name in extras for chart in extras[name]()[:1]]
+        charts += [chart for name in lists for chart in extras[name]()][: max(0, 4 - len(charts))]
         return charts[:_MOST_IN_OVERVIEW] or rates()
 
     title = growth_rate(solution) + (f" (solution {number})" if len(solutions) > 1 else "")

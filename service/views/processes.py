@@ -8,9 +8,10 @@ import asyncio
 from collections.abc import Callable
 from typing import Any
 
-from service.jobs import Jobs
+from service.pool.lanes import Pool
 from service.pool.process import Died, Solver
 from service.problems import Problem
+from service.settings import Settings
 from service.views import ViewError, tasks
 from solvers.errors import ModelError
 
@@ -18,10 +19,10 @@ from solvers.errors import ModelError
 class ViewProcesses:
     """Started when first needed. They end with the server."""
 
-    def __init__(self, jobs: Jobs) -> None:
-        self._settings = jobs.settings
-        self._pool = jobs.runner.pool
-        self._seats = asyncio.Semaphore(jobs.settings.workers)
+    def __init__(self, settings: Settings, pool: Pool) -> None:
+        self._settings = settings
+        self._pool = pool
+        self._seats = asyncio.Semaphore(settings.workers)
         self._idle: list[Solver] = []
 
     async def make(self, function: Callable[..., bytes], *arguments: Any) -> bytes:

@@ -17,7 +17,7 @@ def words(svg):
 
 def test_the_overview_follows_the_shape(run, growth):
     assert [type(chart) for chart in picture(run).charts] == [Curves, Pyramid, Map]
-    assert [type(chart) for chart in picture(growth).charts] == [Pyramid, Curves, Bars]
+    assert [type(chart) for chart in picture(growth).charts] == [Pyramid, Curves, Bars, Bars]
     del run["profiles"]
     assert [chart.title for chart in picture(run).charts] == ["Males", "Females", "Births", "Members"]
 
