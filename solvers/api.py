@@ -1,7 +1,8 @@
 """A request's way through the solvers: decode, plan, solve."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -35,15 +36,26 @@ def decode(operation: str, data: Any) -> Request:
     return convert(data, getattr(KINDS[kind], operation).request)
 
 
+@contextmanager
+def _arithmetic() -> Iterator[None]:
+    """NumPy overflows quietly, and the solvers check for that. Python's own floats raise, wherever they are used."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except (OverflowError, ZeroDivisionError) as error:
+        detail = "A rate, age or time is so large or so small that the arithmetic overflows. Rescale the model's units."
+        raise ModelError("/model", detail, "overflow") from error
+
+
 def plan(request: Request) -> Plan:
     """Check a request's meaning and its cost, without solving it."""
-    with np.errstate(all="ignore"):
+    with _arithmetic():
         return _by_request()[type(request)].plan(request)
 
 
 def solve(request: Request, made: Plan | None = None) -> dict[str, Any]:
     """The answer to a request, in plain builtins. Every number in it is finite."""
-    with np.errstate(all="ignore"):
+    with _arithmetic():
         return _plain((made or plan(request)).solve())  # type: ignore[no-any-return]
 
 
