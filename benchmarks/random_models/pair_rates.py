@@ -1,7 +1,6 @@
 """Random rates for the two pair models, on the scale of a human life, and what their references share."""
 
 import re
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -114,7 +113,13 @@ class Rates:
 
 def tighter_run(simulation: Simulation, work: float) -> Reference:
     """The tightest answer down to the simulation's tolerance that a budget of work allows."""
-    simulation.run = cache(simulation.run)
+    run, runs = simulation.run, {}
+
+    def once(level: int, **options: Any) -> Any:
+        runs[level] = runs.get(level) or run(level, **options)
+        return runs[level]
+
+    simulation.run = once
     with solvers.running(solvers.Limits(work=max(work, simulation.least.work * 10))), np.errstate(all="ignore"):
         try:
             answer = simulation.solve()

@@ -36,7 +36,9 @@ def fill(coefficients: Coefficients) -> tuple[Array, list[Layers]]:
         return singles, [sheets]
 
     room = min(grid.steps, grid.adults.size) + len(grid.times.sharp) + 1
-    layers = [Products(coefficients, room) if form.weds_as_products else Sheets(coefficients, room, True, oldest)]
+    layers: list[Layers] = [
+        Products(coefficients, room) if form.weds_as_products else Sheets(coefficients, room, True, oldest)
+    ]
     if slices := _slices(coefficients):
         if form.start_factors is None:
             sheets = Sheets(coefficients, len(slices), True, 0)

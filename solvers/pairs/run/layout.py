@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.limits import Cost, current_limits
+from solvers.limits import Cost, current_limits, require_affordable
 from solvers.numerics.driver import EVEN
 from solvers.numerics.grids import Array, common_step, merged
 from solvers.pairs.model import WEDDING
@@ -38,7 +38,8 @@ class Layout:
 
     `ages`, `durations` and `times` are the breaks along each. The solution is smooth in time between multiples of
     `piece`. Rates have `obliques` if their breaks move with several variables; these are all `aligned` with the grid,
-    or taken as if none were. `powers` and `rough` are for the accuracy driver.
+    or taken as if none were. `powers` and `rough` are for the accuracy driver. A run `interpolates` if its only
+    flaw is that some output times are off the grid.
     """
 
     step: float
@@ -53,6 +54,7 @@ class Layout:
     aligned: bool
     powers: tuple[float, ...]
     rough: float | None
+    interpolates: bool
     width: float
 
 
@@ -69,6 +71,7 @@ class _Surveys(NamedTuple):
 def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
     """Choose the grid for these output times and edges of profiles."""
     low, high, horizon = form.model.maturity_age, form.max_age, float(times[-1])
+    require_affordable(form.cost(high / 24, horizon, 0), "/times", "Shorten the horizon.")
     longest = high - low if form.starts_with_durations else min(high - low, horizon + high / 24)
     ranges = {"age": (0.0, high), **dict.fromkeys(WEDDING, (low, high)), "duration": (0.0, longest)}
     ranges["t"] = (0.0, horizon or high / 24)
@@ -102,10 +105,26 @@ def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
     powers, rough = _error_shape(form, found, obliques, step, aligned)
     if not kept.all():
         rough = min(rough or 3.0, 1.0 if _edges_meet(form, ranges, times, moments, step) else 3.0)
-    if powers == EVEN and not on_grid(times, step).all():
+    interpolates = powers == EVEN and not rough and not on_grid(times, step).all()
+    if interpolates:
         # The coarsest levels interpolate too poorly to be of use in the end.
         powers = powers[: 2 if tolerance > 1e-9 else 3]
-    return Layout(step, horizon, end, piece, ages, durations, moments, ranges, obliques, aligned, powers, rough, width)
+    return Layout(
+        step,
+        horizon,
+        end,
+        piece,
+        ages,
+        durations,
+        moments,
+        ranges,
+        obliques,
+        aligned,
+        powers,
+        rough,
+        interpolates,
+        width,
+    )
 
 
 def _survey(form: Form, ranges: Ranges) -> _Surveys:

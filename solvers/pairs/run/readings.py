@@ -26,13 +26,16 @@ class Reading(NamedTuple):
     weights: Array
 
 
-def schedule(grid: Grid, times: Array) -> dict[int, list[Reading]]:
-    """The readings to take at each node."""
+#: The readings to take at each node.
+Schedule = dict[int, list[Reading]]
+
+
+def schedule(grid: Grid, times: Array) -> Schedule:
     step, nodes = grid.step, np.rint(times / grid.step).astype(np.intp)
     direct = on_grid(times, step)
     if grid.times.blurred:
         direct &= ~np.isin(nodes, [k for k in grid.times.blurred if k])
-    readings: dict[int, list[Reading]] = defaultdict(list)
+    readings: Schedule = defaultdict(list)
     for i in np.flatnonzero(direct):
         readings[int(nodes[i])].append(Reading(float(times[i]), np.array([i]), np.ones(1)))
     if direct.all():

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from solvers.pairs.run.form import Form
 from solvers.pairs.run.grid import Grid, Moment
 from solvers.pairs.run.layers import Flows, Layers
 from solvers.pairs.run.market import grow_older, settle
-from solvers.pairs.run.readings import schedule
+from solvers.pairs.run.readings import Schedule
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +34,14 @@ class Census:
     marriages: Callable[[], float]
 
 
+class Order(NamedTuple):
+    """What to `read` off the population, and the readings that make up each of `size` outputs."""
+
+    read: Callable[[Census], Outputs]
+    schedule: Schedule
+    size: int
+
+
 class Run:
     """The state of a run. `precision` is the relative error to which each instant's marriages are solved."""
 
@@ -43,10 +53,11 @@ class Run:
         self.hazards, self.partners, self.wedded = np.zeros((3, *adults)), np.zeros(adults), np.zeros(adults)
         self.flows = Flows(np.zeros(adults), np.zeros(len(form.streams)))
 
-    def outputs(self, times: Array, read: Callable[[Census], Outputs]) -> Outputs:
-        """Run to the end, and give what `read` makes of the population at each of `times`."""
-        grid, form, readings = self.grid, self.form, schedule(self.grid, times)
-        last, outputs = max(readings), Outputs()
+    def outputs(self, *orders: Order) -> list[Outputs]:
+        """Run as far as is needed, and give the outputs of each order."""
+        grid, form, outputs = self.grid, self.form, [Outputs() for _ in orders]
+        nodes = {k for order in orders for k in order.schedule}
+        last = max(nodes)
         now = then = self.coefficients.at(grid.times.sides(0)[1] if last else Moment((0.0,)))
         newest, lasting, sharp = self.layers[0], form.lasting, grid.times.sharp
         for k in range(last + 1):
@@ -56,15 +67,12 @@ class Run:
                 self._settle(now, 1.0)
                 if lasting:
                     newest.newest = newest.open()
-                if k in readings or k in sharp:
+                if k in nodes or k in sharp:
                     newest.wed(now, self.partners)
                     self.singles[:, :, grid.adults.first :] -= self.wedded
                     halves = 1.0
-            for reading in readings.get(k, ()):
-                for name, value in read(self._census(k, reading.time)).items():
-                    if name not in outputs:
-                        outputs[name] = np.zeros((len(times), *np.shape(value)))
-                    outputs[name][reading.outputs] += np.multiply.outer(reading.weights, value)
+            if k in nodes:
+                self._read(k, orders, outputs)
             if k == last:
                 break
             if k in sharp:
@@ -89,6 +97,17 @@ class Run:
             self.form.shares, self.grid.step / 2,
         )  # fmt: skip
 
+    def _read(self, k: int, orders: tuple[Order, ...], outputs: list[Outputs]) -> None:
+        censuses: dict[float, Census] = {}
+        for order, found in zip(orders, outputs, strict=True):
+            for time, rows, weights in order.schedule.get(k, ()):
+                key = time if self.form.timed or self.form.starts_with_newlyweds else 0.0
+                censuses[key] = census = censuses.get(key) or self._census(k, time)
+                for name, value in order.read(census).items():
+                    if name not in found:
+                        found[name] = np.zeros((order.size, *np.shape(value)))
+                    found[name][rows] += np.multiply.outer(weights, value)
+
     def _settle(self, now: Instant, implicit: float) -> None:
         hazard = self._market(now, implicit, self.hazards, self.partners, self.wedded)
         if not hazard <= 1:
@@ -108,6 +127,7 @@ class Run:
             self.layers[1].older[0] = float(k == 0 or time >= k * self.grid.step * (1 - 1e-12))
         by_layer = [layers.tally(now, born) for layers in self.layers]
 
+        @cache
         def marriages() -> float:
             scratch = np.zeros((5, *self.wedded.shape))
             self._market(now, 0.0, scratch[:3], scratch[3], scratch[4])

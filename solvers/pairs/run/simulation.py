@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from solvers.kind import Plan
 from solvers.limits import Cost, require_affordable
-from solvers.numerics.driver import Estimate, Outputs, least_cost, refine
+from solvers.numerics.driver import Estimate, Outputs, TooCoarse, least_cost, refine
 from solvers.numerics.grids import merged
 from solvers.outputs import MAX_PROFILE_VALUES, counts, distinct_times, group_edges, require_printable
 from solvers.pairs.model import PairModel
 from solvers.pairs.run.form import Form
 from solvers.pairs.run.grid import Grid
+from solvers.pairs.run.hindsight import Hindsight
 from solvers.pairs.run.layout import lay_out
 from solvers.pairs.run.profiles import Groups
-from solvers.pairs.run.scheme import Census, Run
+from solvers.pairs.run.readings import schedule
+from solvers.pairs.run.scheme import Census, Order, Run
 from solvers.pairs.run.start import Start, check_spouses, require_max_age, warn_of_losses
 from solvers.results import Axis, Method, Profile, SimulateResult
 from solvers.spec import SimulateRequest
@@ -82,7 +85,9 @@ class Simulation:
 
     def cost(self, level: int) -> Cost:
         step, layout = self.layout.step / level, self.layout
-        readings = min(len(self.times) * (1 if layout.end == layout.horizon else 10), layout.end / step + 1)
+        readings = min(
+            len(self.times) * (30 if layout.interpolates else 4 if layout.rough else 1), layout.end / step + 1
+        )
         run = self.form.cost(step, layout.end, int(min(readings, 1e9)))
         if not math.isfinite(run.work):
             return run
@@ -90,21 +95,34 @@ class Simulation:
         work = run.work + readings * (6 * sheets + 1e5) + 50 * self.printed
         return Cost(work, run.memory + 32 * sheets + 200 * self.printed)
 
-    def run(self, level: int) -> Outputs:
+    def run(self, level: int, hindsight: Hindsight | None = None) -> Outputs:
         """The outputs at the coarsest step divided by `level`."""
 
-        def read(census: Census) -> Outputs:
-            profiles = {_PROFILE + name: values for name, values in self.groups.read(census).items()}
-            return {name: np.asarray(total(census)) for name, total in self.totals.items()} | profiles
+        def totals(census: Census) -> Outputs:
+            return {name: np.asarray(total(census)) for name, total in self.totals.items()}
+
+        def everything(census: Census) -> Outputs:
+            return totals(census) | {_PROFILE + name: values for name, values in self.groups.read(census).items()}
 
         grid = Grid(self.layout, level, self.form.starts_with_durations)
-        return Run(self.form, grid, max(self.tolerance * 2e-3, 1e-14)).outputs(self.times, read)
+        asked = Order(everything, schedule(grid, self.times), len(self.times))
+        run = Run(self.form, grid, max(self.tolerance * 2e-3, 1e-14))
+        if hindsight is None:
+            return run.outputs(asked)[0]
+        nodes = hindsight.nodes()
+        try:
+            outputs, at_nodes = run.outputs(asked, Order(totals, schedule(grid, nodes), len(nodes)))
+        except TooCoarse:
+            hindsight.restart()
+            raise
+        return outputs | hindsight.mend(level, asked.schedule, {name: outputs[name] for name in self.totals}, at_nodes)
 
     def solve(self) -> SimulateResult:
         layout = self.layout
         noise = max(self.tolerance * 3e-3, 2e-11 if self.form.timed or layout.obliques else 2e-13)
+        hindsight = Hindsight(len(layout.powers)) if layout.interpolates else None
         found = refine(
-            self.run, self.cost, self.tolerance,
+            partial(self.run, hindsight=hindsight), self.cost, self.tolerance,
             watch=list(self.totals), powers=layout.powers, rough=layout.rough, noise=noise, advice=_ADVICE,
         )  # fmt: skip
         totals = {name: np.maximum(found.values[name][self.order], 0.0) for name in self.totals}
