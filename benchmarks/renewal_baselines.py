@@ -46,6 +46,7 @@ def gompertz_run(steps: int) -> Totals:
     survival = np.exp(-step * (0.0005 + 0.00003 * np.exp(0.09 * (ages[:-1] + step / 2))))
     newborn_survival = math.exp(-step / 2 * (0.0005 + 0.00003 * math.exp(0.09 * step / 4)))
     fertility = 0.075 * np.exp(-(((ages - 29) / 8) ** 2))
+    newborn_share = 1 / (2 / (step * newborn_survival) - fertility[0])  # the newborn's own births included
     masses = np.empty(steps + count)
     masses[steps:] = step * np.exp(-((ages / 45) ** 4))
     births = fertility @ masses[steps:]
@@ -54,7 +55,7 @@ def gompertz_run(steps: int) -> Totals:
         mass = masses[steps - n : steps - n + count]
         mass[1:] *= survival
         before, births = births, fertility[1:] @ mass[1:]
-        mass[0] = step / 2 * (before + births) * newborn_survival
+        mass[0] = (before + births) * newborn_share
         births += fertility[0] * mass[0]
         if n in (steps // 10, steps // 2, steps):
             _record(totals, ages, mass)
