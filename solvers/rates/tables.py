@@ -158,7 +158,11 @@ def _dying(
     if unknown:
         dying[..., -1] = -np.expm1(np.log1p(-dying[..., -2]) * widths[-1] / widths[-2])
         detail = f"The table gives no rate from {name} {edges[-2]:g} on, so that of the group before is used."
-        warnings.append(Notice(pointer, detail))
+        warnings.append(
+            Notice(
+                pointer, f"{detail} Life expectancy and the oldest groups rest on that guess; give rates to avoid it."
+            )
+        )
     elif endless:
         detail = f"The last group has no end, so its probability is read as that of dying within {widths[-1]:g}."
         warnings.append(Notice(pointer, detail))

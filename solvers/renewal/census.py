@@ -153,6 +153,29 @@ def living(
 
 
 @kernel
+def births_ahead_of_points(flow: Flow, cohorts: Array, first: int, stop: int, sides: Array) -> float:
+    """How many more births there have been so far than the cohorts' points account for.
+
+    A cohort's members pass a jump in fertility one after another, and its point all at once. The two
+    agree again when all have passed. sides[0] holds the places just below and above each bound but the first.
+    """
+    count = sides.shape[1]
+    sweep(flow.speed, sides[:1], count, sides[1:2])
+    sweep(flow.vital, sides[:1], count, sides[2:5])
+    sides[3, count - 1], ahead = 0.0, 0.0
+    for k in range(0, count, 2):
+        bound, older, younger = flow.pieces[0, k // 2 + 1], first, stop
+        if not (cohorts[2, stop] < bound < cohorts[2, first] and min(sides[1, k], sides[1, k + 1]) > 0):
+            continue
+        while younger - older > 1:
+            middle = (older + younger) // 2
+            older, younger = (middle, younger) if cohorts[2, middle] > bound else (older, middle)
+        before, after = (bound - cohorts[2, younger]) / sides[1, k], (cohorts[2, older] - bound) / sides[1, k + 1]
+        ahead += (sides[3, k + 1] - sides[3, k]) * cohorts[1, older] / (before + after) * min(before, after) ** 2 / 2
+    return ahead if abs(ahead) < math.inf else 0.0
+
+
+@kernel
 def totals(flow: Flow, listed: Array, t: float, crowding: float, sums: Array) -> tuple[float, float, float, float]:
     """The population, its births, its mean x (0 where nobody lives) and N. `crowding` is N, if that is known."""
     count = listed.shape[1]

@@ -63,6 +63,9 @@ def _solution(request: GrowthRequest, resolve: Resolve, table: LifeTable, root: 
     if not finite:
         detail = "Births fall faster than the oldest die, so λ is the births' rate alone and no distribution is stable."
         table.population.scope.warn("/model/mortality", f"{detail} Set max_{table.population.variable}.")
+    elif growth_rate < 0 and not root.life.bounded and -growth_rate * root.life.mean_age > 1e6:
+        detail = "λ is all but the death rate of the oldest, who outlast the rest: few births are enough for that."
+        table.population.scope.warn("/model/mortality", f"{detail} An end to life would change it.")
     solution = Solution(
         growth_rate=growth_rate,
         error=root.error,

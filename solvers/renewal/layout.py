@@ -70,7 +70,7 @@ class Layout:
         longest = min(step, 2 * self.shape.width)
         if groups is not None and (found := common_step([*marks, *groups.tolist()], longest, step / 8)):
             return found
-        return common_step(marks, longest, step / 24)
+        return common_step(marks, longest, step / 12)
 
     @property
     def cell_count(self) -> float:
@@ -105,7 +105,7 @@ class Layout:
         edges[np.append(0, parts.cumsum())] = fixed
         return edges
 
-    def cohorts(self, edges: Array, at_means: bool) -> Array:
+    def cohorts(self, edges: Array) -> Array:
         """The density as cohorts between edges, in the census's layout."""
         if len(edges) == 1:
             return np.array([edges, [0.0], edges])
@@ -117,7 +117,7 @@ class Layout:
         cells = Cells(edges, cuts, 8 if len(cuts) else 4)
         density = self.start.density(**{self.population.variable: cells.points})
         masses, share = cells.integral(density), np.full(len(edges) - 1, 0.5)
-        if at_means:
+        if len(cuts):
             np.divide(cells.integral(density * cells.through), masses, out=share, where=masses > 1e-290)
         count = min(len(masses) - int(np.argmax(masses[::-1] > 0)) + 1, len(masses)) if masses.any() else 0
         cohorts = np.zeros((3, count + 1))
@@ -138,9 +138,7 @@ class Layout:
         if len(in_crowding.breaks) or any(each.oblique_kinks for each in surveys):
             orders.append(2.0)
         if crossing and not self.aligned:
-            gentle = not len(survey((population.speed, population.fertility, self.weight), x, self.ranges).jumps)
-            leaving = self.by_age or self.pace.speeds[-1] > 0.5 * self.pace.speeds[-2]
-            orders.append(3.0 if gentle and not leaving else 2.0)
+            orders.append(3.0 if self._is_corrected() else 2.0)
         orders += [min(1 + power, 2.0) for power in self.in_time.cusp_powers if power > -1]
         orders += [2.0] * bool(len(self.shape.cusps))
         powers = set(EVEN if self.by_age else _BY_SIZE)
@@ -152,6 +150,13 @@ class Layout:
                     min(1 + power, 2.0) if power > 0 else 1.0 if self.along.cusps.min() < population.end else 2.0
                 )
         return tuple(sorted({round(power, 9) for power in powers})[:7]), min(orders, default=None)
+
+    def _is_corrected(self) -> bool:
+        """Whether the corrections for the cohorts' extent cover every way in which they meet a jump."""
+        x, speed = self.population.variable, self.population.speed
+        if len(self.start.points) or len(survey(self.weight, x, self.ranges).jumps):
+            return False
+        return speed.variables <= {x} or not len(survey(speed, x, self.ranges).jumps)
 
 
 def _distance(points: Array, others: Array) -> Array:
@@ -182,7 +187,8 @@ def _pace(population: Population, along: Survey, horizon: float, crowding: float
     lived = survival * -np.expm1(-hazard - 1e-300) / (hazard + 1e-300) * passing
     rates = (
         6 * fastest / span,
-        fastest / along.width,
+        float(np.interp(along.landmarks, at[population.variable], speeds).max() if len(along.landmarks) else fastest)
+        / along.width,
         float(np.abs(speeds[1:] - speeds[:-1]).clip(0, fastest / 16).max()) * len(_PROBE) / span,
         float(1 / lived.sum()),
         float((fertility * survival).max()),

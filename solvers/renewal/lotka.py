@@ -115,6 +115,7 @@ class LifeTable:
         """Lotka's λ, from a guess and its life. None where φ stays below 1 for as long as it is finite."""
         low, high, life = -math.inf, math.inf, life or self.life(guess)
         above: Root | None = None
+        unceasing = False
         for _ in range(300):
             if life.log_births == -math.inf and not guess:
                 return None
@@ -123,13 +124,13 @@ class LifeTable:
             if abs(life.log_births) <= life.doubt:
                 return Root(guess + step, error, life)
             if life.log_births > 0:
-                low = guess
+                low, unceasing = guess, life.log_births == math.inf and _is_unceasing(life)
             else:
                 high, above = guess, Root(guess, error, life)
             if high - low <= 4e-16 * abs(guess) or abs(step) <= 2e-16 * abs(guess):
-                if math.isfinite(life.log_births) and error <= 1e-9 * abs(guess):
-                    return Root(guess, error, life)
-                return above if above and above.error <= 1e-9 * abs(guess) else None
+                if above and high - low <= 4e-16 * abs(guess) and (unceasing or above.error <= 1e-9 * abs(guess)):
+                    return above._replace(error=1e-13 * abs(guess) if unceasing else above.error)
+                return Root(guess, error, life) if error <= 1e-9 * abs(guess) else None
             if math.isinf(high) and not step > 0:
                 guess += max(3 * abs(guess), self._pace(life))
             else:
@@ -154,11 +155,20 @@ def feature_bounds(found: Survey, start: float, end: float) -> Array:
     return merged([start, end], found.breaks, near[(near > start) & (near < end)], apart=0.0)
 
 
+def _is_unceasing(life: Life) -> bool:
+    """Whether fertility keeps up in old age, so that φ passes through 1 on its way to infinity."""
+    middle = np.searchsorted(life.panels[:, lifeline.AGE], life.panels[-1, lifeline.AGE] / 2) - 1
+    earlier, last = life.panels[[middle, -1], lifeline.BORN] / life.panels[[middle, -1], lifeline.LIVED]
+    return bool(last >= 0.9 * earlier > 0)
+
+
 def _without_end(life: Life) -> Life:
     """Discounted survival does not fall. The births are finite if they have stopped, or fall exponentially."""
     endless = life._replace(log_years=math.inf, log_weight=math.inf)
     if life.log_births == -math.inf:
         return endless
+    if _is_unceasing(life):
+        return endless._replace(log_births=math.inf, mean_age=math.inf)
     recent = life.panels[len(life.panels) * 3 // 4 :]
     shares = np.exp(np.log(recent[:, BIRTHS:]) - recent[:, DECAY, None] - life.log_births)
     if shares.sum() < 1e-17:

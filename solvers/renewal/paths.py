@@ -17,9 +17,9 @@ from solvers.rates.machine import BLOCK, Program, sweep
 
 Array = NDArray[np.float64]
 
-#: What a step adds up: births, births times the time left after them, ∫N dt, the mass that crossed a
-#: break or the end, and signs of too long a step. Then a wrong rate: its number (0: none), place and value.
-BORN, BORN_EARLY, WEIGHED, CROSSED, UNSTABLE, WRONG_RATE, WRONG_PLACE, WRONG_VALUE, SUMS = range(9)
+#: What a step adds up: births, ∫N dt, the mass that crossed a break or the end, and signs of too long
+#: a step. Then a wrong rate: its number (0: none), place and value.
+BORN, WEIGHED, CROSSED, UNSTABLE, WRONG_RATE, WRONG_PLACE, WRONG_VALUE, SUMS = range(8)
 SPEED, MORTALITY, FERTILITY, WEIGHT = range(1, 5)
 
 #: The rows of the scratch space, whose columns are the cohorts of a block.
@@ -169,19 +169,15 @@ def _live(vital: Program, w: Array, count: int, sums: Array) -> None:
 
 @kernel_with_sums
 def _add_up(w: Array, count: int, sums: Array) -> None:
-    born, early, weighed, crossed = 0.0, 0.0, 0.0, 0.0
+    born, weighed, crossed = 0.0, 0.0, 0.0
     for i in range(count):
         lived, halfway, survival = w[_K, i], w[_K + 1, i], w[_K + 2, i]
-        middle, last = halfway * w[_RATES + 4, i], survival * w[_RATES + 7, i]
-        births = lived * (w[_RATES + 1, i] + middle + last)
-        born += births
-        early += births * w[_LEFT, i] - lived * w[_TAKEN, i] * (middle / 2 + last)
+        born += lived * (w[_RATES + 1, i] + halfway * w[_RATES + 4, i] + survival * w[_RATES + 7, i])
         weighed += lived * (w[_RATES + 2, i] + halfway * w[_RATES + 5, i] + survival * w[_RATES + 8, i])
         crossed += w[_MASS, i] * survival if w[_END, i] >= w[_NEXT, i] else 0.0
     for i in range(count):
         w[_MASS, i] *= w[_K + 2, i]
     sums[BORN] += born
-    sums[BORN_EARLY] += early
     sums[WEIGHED] += weighed
     sums[CROSSED] += crossed
 

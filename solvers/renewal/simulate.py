@@ -53,7 +53,7 @@ class _Run:
         programs = (assemble(rates, (x,), ("t", "N")) for rates in (layout.rates[:1], layout.rates[1:]))
         self.flow = Flow(next(programs), next(programs), pieces_between(layout.bounds), layout.by_age)
         crowded = population.uses("N")
-        self.scheme = train.Scheme(crowded, max(1e-5 * request.tolerance, 2e-15), True, False)
+        self.scheme = train.Scheme(crowded, max(1e-5 * request.tolerance, 2e-15), True, not layout.aligned)
         self.points = np.array([start.points[::-1], start.masses[::-1]])
         self.work_per_move = 12 + 3 * work_per_point(self.flow.vital)
         self.work_per_move += 0 if layout.by_age else 12 + 8 * work_per_point(self.flow.speed)
@@ -65,7 +65,7 @@ class _Run:
         self.cohorts = layout.cell_count + min(self.steps, lasting)
         self.moves = self.steps * min(layout.cell_count + self.steps / 2, self.cohorts) * (3 if crowded else 1)
         self.edges, self.notes = np.empty(0), np.zeros(train.NOTES)
-        self.done: dict[tuple[int, bool], Outputs] = {}
+        self.done: dict[int, Outputs] = {}
         self.refused = 0
 
     def cost(self, n: int) -> Cost:
@@ -74,10 +74,10 @@ class _Run:
         return Cost(2e5 + self.work_per_move * moves + counting, 1e6 + 600 * n * self.cohorts)
 
     def level(self, n: int) -> Outputs:
-        if (n, self.scheme.at_mean_time) in self.done:
-            return self.done[n, self.scheme.at_mean_time]
+        if n in self.done:
+            return self.done[n]
         layout, pieces = self.layout, self.flow.pieces
-        cohorts, points = layout.cohorts(subdivide(self.edges, n), self.scheme.at_mean_time), self.points
+        cohorts, points = layout.cohorts(subdivide(self.edges, n)), self.points
         if not layout.by_age:  # who is on a break, or at the end, has yet to pass it
             piece = np.searchsorted(layout.bounds, cohorts[2, :-1]) - 1
             cohorts[2, :-1] = np.minimum(cohorts[2, :-1], pieces[2, piece])
@@ -97,7 +97,7 @@ class _Run:
             results[:] = math.inf
         self.moves = float(self.notes[train.MOVES]) / n**2
         outputs = dict(zip(_TOTALS, results.T, strict=False)) | ({"profile": results[:, 4:-1]} if len(groups) else {})
-        self.done[n, self.scheme.at_mean_time] = outputs
+        self.done[n] = outputs
         return outputs
 
     def _fault(self) -> ModelError:
@@ -120,7 +120,7 @@ class _Run:
             self.layout.steps *= n
             self.layout.step /= n
             self.edges, self.steps, self.cohorts = subdivide(self.edges, n), self.steps * n, self.cohorts * n
-            self.moves, self.done = self.moves * n**2, {(1, False): self.done[n, False]}
+            self.moves, self.done = self.moves * n**2, {1: self.done[n]}
         crossing = self.notes[train.CROSSING] * self.times[-1] > 1e-15 or len(self.layout.bounds) > 2
         return crossing, (self.notes[train.LEAST], self.notes[train.MOST])
 
@@ -129,7 +129,7 @@ class _Run:
         crossing, crowding = self._pilot()
         powers, rough = self.layout.expansion(crossing, crowding)
         edged = crossing or self.layout.by_age or self.groups is not None
-        self.scheme = self.scheme._replace(edged=edged, at_mean_time=rough is not None)
+        self.scheme = self.scheme._replace(edged=edged, straddled=edged and self.scheme.straddled)
         noise = 1e-13 + 2e-15 * self.steps + 30 * self.scheme.precision * self.scheme.crowded
         advice = (
             ADVICE if rough != 1 else f"{ADVICE} A jump in N, or one that moves, converges slowly: try logistic(x)."

@@ -2,8 +2,8 @@
 
 A step holds t at its middle and N at its own average over the step, which is found by the secant
 method. All its births start life together, at its middle, so the scheme is symmetric in time and of
-second order. Where jumps fall between the steps, they start at their mean time of birth instead, which
-takes the erratic part of the error down by one order.
+second order. Where jumps fall between the steps, the births are corrected for the cohorts' extent,
+which leaves an erratic part of third order only.
 """
 
 import math
@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 
 from solvers.jit import kernel
 from solvers.rates.machine import BLOCK, load
-from solvers.renewal.census import living, totals
+from solvers.renewal.census import births_ahead_of_points, living, totals
 from solvers.renewal.paths import (
     BORN,
-    BORN_EARLY,
     CROSSED,
     SCRATCH_ROWS,
     SUMS,
@@ -37,18 +36,20 @@ DONE, TOO_COARSE, BAD_RATE, OVERFLOW = range(4)
 
 
 class Scheme(NamedTuple):
-    """`crowded`: rates use N, which is found to the relative `precision`. `edged`: cohorts' edges are followed."""
+    """`crowded`: rates use N, which is found to the relative `precision`. `edged`: cohorts' edges are followed.
+
+    `straddled`: cohorts may lie across a jump in fertility at the end of a step.
+    """
 
     crowded: bool
     precision: float
     edged: bool
-    at_mean_time: bool
+    straddled: bool
 
 
 @kernel
 def _attempt(
     flow: Flow,
-    at_mean_time: bool,
     state: tuple[Array, Array, Array, Array],
     first: int,
     stop: int,
@@ -56,28 +57,25 @@ def _attempt(
     scalars: Array,
     w: Array,
     sums: Array,
-) -> None:
-    """One step at given t and N. The newborn cohort goes in the column `stop`."""
+) -> float:
+    """One step at given t and N. The newborn cohort goes in the column `stop`; returns what one birth adds to it."""
     now, then, points, points_then = state
-    width = max(stop - first, points.shape[1], 3)
+    width = max(stop - first, points.shape[1], 2 * flow.pieces.shape[1])
     load(flow.speed, scalars, width)
     load(flow.vital, scalars, width)
     sums[:SUMS] = 0.0
     advance(flow, now[:2], then[:2], first, stop, step, w, sums)
     if points.shape[1]:
         advance(flow, points, points_then, np.int64(0), points.shape[1], step, w, sums)
-    born, early, weighed, crossed = sums[BORN], sums[BORN_EARLY], sums[WEIGHED], sums[CROSSED]
-    now[0, stop], now[1, stop], then[0, stop], then[1, stop] = flow.pieces[0, 0], 1.0, flow.pieces[0, 0], 0.0
-    lived = step / 2
-    for _ in range(2 if at_mean_time and born > 0 else 1):
-        sums[BORN] = sums[BORN_EARLY] = sums[WEIGHED] = 0.0
-        advance(flow, now[:2], then[:2], stop, stop + 1, lived, w, sums)
-        lived = min(max(early / born * (1 - sums[BORN]) + sums[BORN_EARLY], 0.0), step)
+    born, weighed, crossed = sums[BORN], sums[WEIGHED], sums[CROSSED]
+    now[0, stop], now[1, stop], sums[BORN], sums[WEIGHED] = flow.pieces[0, 0], 1.0, 0.0, 0.0
+    advance(flow, now[:2], then[:2], stop, stop + 1, step / 2, w, sums)
     if sums[BORN] > 0.5 and born > 0:
         sums[UNSTABLE] = math.inf
-    mass = born / (1 - min(sums[BORN], 0.5))
+    mass, each = born / (1 - min(sums[BORN], 0.5)), then[1, stop] / (1 - min(sums[BORN], 0.5))
     then[1, stop] *= mass
     sums[WEIGHED], sums[CROSSED] = weighed + mass * sums[WEIGHED], crossed
+    return each
 
 
 @kernel
@@ -124,7 +122,10 @@ def run(
     first, stop, output = 0, cohorts.shape[1] - 1, 0
     now, then, points, points_then = cohorts.copy(), cohorts.copy(), points.copy(), points.copy()
     w, scalars, unknown = np.empty((SCRATCH_ROWS, BLOCK)), np.zeros(2), math.nan if scheme.crowded else 0.0
-    crowding, trend, slope, taken = 0.0, 0.0, -1.0, 0.0
+    crowding, trend, slope, taken, ahead = 0.0, 0.0, -1.0, 0.0, 0.0
+    sides = np.empty((5, 2 * (flow.pieces.shape[1] - 2)))
+    for k in range(sides.shape[1] // 2):
+        sides[0, 2 * k], sides[0, 2 * k + 1] = flow.pieces[2, k], flow.pieces[1, k + 1]
     for k in range(len(knots)):
         asked = output < len(times) and times[output] == knots[k]
         if asked or k == 0:
@@ -152,7 +153,7 @@ def run(
             low, high, before, miss_before = 0.0, math.inf, math.nan, math.nan
             for attempt in range(70):
                 state = (now, then, points, points_then)
-                _attempt(flow, scheme.at_mean_time, state, np.int64(first), stop, step, scalars, w, notes)
+                each = _attempt(flow, state, np.int64(first), stop, step, scalars, w, notes)
                 notes[MOVES] += stop - first + points.shape[1]
                 guess = scalars[1]
                 miss = notes[WEIGHED] / step - guess
@@ -184,6 +185,11 @@ def run(
                 advance(flow, now[2:], then[2:], np.int64(first), stop + 1, step, w, notes)
             stop += 1
             then[1, stop], then[2, stop] = 0.0, flow.pieces[0, 0]
+            if scheme.straddled and each > 0:
+                more = max(
+                    births_ahead_of_points(flow, then, np.int64(first), stop, sides) - ahead, -then[1, stop - 1] / each
+                )
+                then[1, stop - 1], ahead = max(then[1, stop - 1] + more * each, 0.0), ahead + more
             now, then, points, points_then = then, now, points_then, points
             first = _drop_oldest(flow, scheme.edged, now, np.int64(first), stop, total)
             trend, crowding, taken = (scalars[1] - crowding) / ((taken + step) / 2), scalars[1], step
