@@ -10,7 +10,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -31,7 +31,11 @@ def _sources(path: Path) -> dict[Path, str]:
     for module, *names in _IMPORT.findall(text):
         stem = _ROOT.parent.joinpath(*module.split("."))
         for other in (stem.with_suffix(".py"), *(stem / f"{name}.py" for name in re.findall(r"\w+", " ".join(names)))):
-            if other != path and other.is_file() and re.search("^@(kernel|inlined)", other.read_text("utf-8"), re.M):
+            if (
+                other != path
+                and other.is_file()
+                and re.search("^@(kernel|inlined|intrinsic)", other.read_text("utf-8"), re.M)
+            ):
                 found |= _sources(other)
     return found
 
@@ -56,18 +60,24 @@ def _cache_folder(path: Path) -> str:
     return str(_cache_root() / digest.hexdigest()[:16])
 
 
-def _compile(function: F, **options: Any) -> F:
+def _compile(function: F, decorator: Callable[..., Any] = numba.njit, **options: Any) -> F:
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(Path(cast(str, sys.modules[function.__module__].__file__)))
+    options = {"fastmath": {"contract"}, "nogil": True, "no_cfunc_wrapper": True} | options
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+        return cast(F, decorator(cache=True, error_model="numpy", **options)(function))
     finally:
         numba.config.CACHE_DIR = before
 
 
 def kernel(function: F) -> F:
     """Compile once, on first use. NaN and infinity keep their meaning."""
-    return _compile(function, fastmath={"contract"})
+    return _compile(function)
+
+
+def kernel_in_place(function: F) -> F:
+    """A kernel that makes no array and returns none. It counts no references, so a call to it is cheap."""
+    return _compile(function, _nrt=False)
 
 
 def kernel_with_sums(function: F) -> F:
@@ -77,4 +87,13 @@ def kernel_with_sums(function: F) -> F:
 
 def inlined(function: F) -> F:
     """A small scalar function that dissolves into the loops that call it."""
-    return _compile(function, fastmath={"contract"}, forceinline=True)
+    return _compile(function, forceinline=True)
+
+
+@cache
+def entry_point(function: Callable[..., None], signature: str) -> Any:
+    """A function compiled apart, to be called at its `address`.
+
+    Numba optimises a kernel again within each of its callers, which takes long for a large one.
+    """
+    return _compile(function, partial(numba.cfunc, signature), nogil=False, no_cfunc_wrapper=False)

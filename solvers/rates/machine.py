@@ -8,13 +8,15 @@ to fill out[r, :count] with rate r at points[v, :count], unchecked.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba import carray
 from numpy.typing import NDArray
 
-from solvers.jit import kernel
+from solvers.jit import entry_point, kernel_in_place
 from solvers.numerics.elementary import exp
+from solvers.numerics.pointers import call_at, pointer_to
 
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -36,6 +38,7 @@ class Program(NamedTuple):
     every point; rows from `first_point` are not. A table's a is its place in `layout`, which holds
     (axes, linear, start of values), then (register, start of edges, groups) for each axis; the starts
     are places in `data`. The registers are scratch space, so one thread at a time may run a program.
+    `machine` is the `address()` of the code that runs it, in this process.
     """
 
     code: Integers
@@ -45,9 +48,31 @@ class Program(NamedTuple):
     layout: Integers
     data: Array
     registers: Array
+    machine: int
 
 
-@kernel
+@kernel_in_place
+def _look_up_line(layout: Integers, data: Array, place: int, registers: Array, target: int, count: int) -> None:
+    """A table of one axis. Points come in order, so most lie in the group of the one before."""
+    linear, values, edges, groups = layout[place + 1], layout[place + 2], layout[place + 4], layout[place + 5]
+    source, row = np.uint64(layout[place + 3]), np.uint64(target)
+    start, end, value, slope = math.inf, math.inf, 0.0, 0.0
+    for i in range(count):
+        x = registers[source, i]
+        if not start <= x < end:
+            if not data[edges] <= x <= data[edges + groups] or (x == data[edges + groups] and not linear):
+                registers[row, i] = 0.0
+                continue
+            low, high = 0, groups
+            while high - low > 1:
+                middle = (low + high) >> 1
+                low, high = (low, middle) if x < data[edges + middle] else (middle, high)
+            start, end, value = data[edges + low], data[edges + low + 1], data[values + low]
+            slope = (data[values + low + 1] - value) / (end - start) if linear and low + 1 < groups else 0.0
+        registers[row, i] = value + slope * (x - start)
+
+
+@kernel_in_place
 def _look_up(layout: Integers, data: Array, place: int, registers: Array, target: int, count: int) -> None:
     axes, linear, values = layout[place], layout[place + 1], layout[place + 2]
     guess = 0
@@ -84,8 +109,9 @@ def _look_up(layout: Integers, data: Array, place: int, registers: Array, target
         registers[target, i] = total
 
 
-@kernel
-def _execute(code: Integers, start: int, stop: int, layout: Integers, data: Array, r: Array, count: int) -> None:
+def _machine(code_at: Any, start: int, stop: int, layout_at: Any, data_at: Any, registers_at: Any, count: int) -> None:
+    code, r = carray(code_at, (stop, 4)), carray(registers_at, (stop, BLOCK))
+    layout, data = carray(layout_at, 0), carray(data_at, 0)
     for row in range(start, stop):
         op = code[row, 0]
         z, a, b, c = np.uint64(row), np.uint64(code[row, 1]), np.uint64(code[row, 2]), np.uint64(code[row, 3])
@@ -131,6 +157,8 @@ def _execute(code: Integers, start: int, stop: int, layout: Integers, data: Arra
             for i in range(count):
                 x, y = r[a, i], r[b, i]
                 r[z, i] = below if x < y else same if x == y else above if x > y else math.nan
+        elif op == TABLE and layout[code[row, 1]] == 1:
+            _look_up_line(layout, data, code[row, 1], r, row, count)
         elif op == TABLE:
             _look_up(layout, data, code[row, 1], r, row, count)
         elif op <= TANH:
@@ -144,24 +172,35 @@ def _execute(code: Integers, start: int, stop: int, layout: Integers, data: Arra
                     r[z, i] = math.sin(x) if op == SIN else math.cos(x) if op == COS else math.tanh(x)
 
 
-@kernel
+def address() -> int:
+    signature = "void(CPointer(int64), int64, int64, CPointer(int64), CPointer(float64), CPointer(float64), int64)"
+    return int(entry_point(_machine, signature).address)
+
+
+@kernel_in_place
+def _execute(program: Program, start: int, stop: int, count: int) -> None:
+    code, layout, data = pointer_to(program.code), pointer_to(program.layout), pointer_to(program.data)
+    call_at(program.machine, (code, start, stop, layout, data, pointer_to(program.registers), count))
+
+
+@kernel_in_place
 def load(program: Program, scalars: Array, width: int) -> None:
     """Compute what depends on the scalars alone, for sweeps of up to `width` points."""
-    code, first_scalar, first_point, _, layout, data, registers = program
+    code, first_scalar, first_point, _, _, _, registers, _ = program
     for row in range(first_scalar, first_point):
         if code[row, 0] == SCALAR:
             registers[row, 0] = scalars[code[row, 1]]
-    _execute(code, first_scalar, first_point, layout, data, registers, np.int64(1))
+    _execute(program, first_scalar, first_point, np.int64(1))
     for row in range(first_scalar, first_point):
         value = registers[row, 0]
         for i in range(min(width, BLOCK)):
             registers[row, i] = value
 
 
-@kernel
+@kernel_in_place
 def sweep(program: Program, points: Array, count: int, out: Array) -> None:
     """Evaluate at the scalars that were loaded last."""
-    code, _, first_point, outputs, layout, data, registers = program
+    code, _, first_point, outputs, _, _, registers, _ = program
     for start in range(0, count, BLOCK):
         width = min(BLOCK, count - start)
         offset = np.uint64(start)
@@ -171,14 +210,14 @@ def sweep(program: Program, points: Array, count: int, out: Array) -> None:
             for i in range(width):
                 registers[target, i] = points[source, offset + np.uint64(i)]
             row += 1
-        _execute(code, row, len(code), layout, data, registers, width)
+        _execute(program, row, len(code), width)
         for rate in range(len(outputs)):
             source = np.uint64(outputs[rate])
             for i in range(width):
                 out[rate, offset + np.uint64(i)] = registers[source, i]
 
 
-@kernel
+@kernel_in_place
 def evaluate(program: Program, scalars: Array, points: Array, count: int, out: Array) -> None:
     load(program, scalars, count)
     sweep(program, points, count, out)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solvers.rates.graph import Node
-from solvers.rates.machine import BLOCK, OPCODES, Program
+from solvers.rates.machine import BLOCK, OPCODES, Program, address
 from solvers.rates.rate import Rate
 
 _CONSTANT, _SCALAR, _INPUT, _POINT = range(4)
@@ -14,7 +14,7 @@ _OPCODE = {op: code for code, op in enumerate(OPCODES)}
 _MIRRORED = {">": "<", ">=": "<="}
 
 #: Nanoseconds for one point, roughly; any other instruction takes _PLAIN.
-_DEAR = {"exp": 1.0, "logistic": 1.5, "table": 4.0, "^": 15.0, "log": 5.0, "sin": 10.0, "cos": 10.0, "tanh": 12.0}
+_DEAR = {"exp": 1.0, "logistic": 1.5, "table": 1.5, "^": 15.0, "log": 5.0, "sin": 10.0, "cos": 10.0, "tanh": 12.0}
 _PLAIN = 0.25
 
 
@@ -102,4 +102,5 @@ class _Listing:
             np.array(layout, dtype=np.int64),
             np.concatenate(data),
             registers,
+            address(),
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.errors import ModelError
 from solvers.numerics.driver import EVEN
 from solvers.numerics.grids import Cells, common_step, merged, subdivide
 from solvers.rates import Rate, Survey, survey
@@ -46,15 +47,28 @@ class Layout:
         self.along, self.shape = survey(self.rates, x, self.ranges), survey(start.density, x, self.ranges)
         self.in_time = survey(self.rates if horizon else (), "t", self.ranges)
         self.bounds = merged([low, high], self.along.breaks, apart=1e-14)
+        self._refuse_poles()
         self.pace = _pace(population, self.along, horizon, crowding)
-        step = min(self.pace.step, self.in_time.width, horizon or math.inf)
-        step = step if step < math.inf else 1.0
+        step = min(self.pace.step, self.in_time.width)
+        step = step if step < 1e200 else horizon or 1.0
         self.knots = merged([0.0], times, apart=0.0)
         if len(jumps := self.in_time.breaks):
             self.knots = merged(self.knots, jumps[_distance(jumps, self.knots) > 1e-13 * horizon], apart=0.0)
         self.aligned = self._aligned_step(step, groups) if self.by_age else None
         self.step = self.aligned or step
         self.steps = np.ceil(np.minimum(np.diff(self.knots) / self.step - 1e-6, 1e12)).clip(1).astype(np.int64)
+
+    def _refuse_poles(self) -> None:
+        """Paths take the rates at their breaks, where only the death rate at the end of life may be infinite."""
+        x, low, high = self.population.variable, self.population.start, self.population.end
+        held = {"t": self.ranges["t"][1] / 3, "N": self.ranges["N"][1] / 2}
+        for cusp in self.along.cusps.tolist() if min(self.along.cusp_powers, default=1) <= 0 else ():
+            near = cusp + (high - low) * np.array([1e-14, 1e-9, 1e-4]) * (1 if cusp < high else -1)
+            for rate in self.rates:
+                nearest, nearer, far = np.broadcast_to(rate.values(**held, **{x: near}), 3)
+                if nearest - nearer > 0.5 * (nearer - far) > 0 and (cusp, rate) != (high, self.population.mortality):
+                    detail = f"The value is infinite at {x} {cusp:g}, and a run needs finite rates. Cap it with min(…)."
+                    raise ModelError(rate.pointer, detail)
 
     def _first_crowding(self) -> float:
         if self.weight.constant == 0:
@@ -130,7 +144,7 @@ class Layout:
 
         `crossing` says whether anybody passes a break or the end, and `crowding` is the range of N.
         """
-        population, x = self.population, self.population.variable
+        population = self.population
         ranges = self.ranges | {"N": (0.8 * crowding[0], 1.2 * crowding[1] + 1e-300)}
         in_crowding = survey(self.rates, "N", ranges)
         surveys = (self.along, self.in_time, in_crowding)
@@ -146,9 +160,7 @@ class Layout:
             if power > 0 and self.by_age and (self.aligned or self.along.cusps.max() == 0):
                 powers |= {power + 1, power + 2, power + 3, power + 4, 2 * power + 2, 2 * power + 3}
             else:
-                orders.append(
-                    min(1 + power, 2.0) if power > 0 else 1.0 if self.along.cusps.min() < population.end else 2.0
-                )
+                orders.append(min(max(1 + power, 1.0), 2.0) if power > -1 else 2.0)
         return tuple(sorted({round(power, 9) for power in powers})[:7]), min(orders, default=None)
 
     def _is_corrected(self) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from solvers.jit import kernel
+from solvers.jit import kernel, kernel_in_place
 from solvers.numerics.elementary import exp
 from solvers.numerics.grids import gauss
 from solvers.rates.machine import Program, load, sweep
@@ -39,7 +39,7 @@ _LAST = np.ascontiguousarray(_COEFFICIENTS[-2:])
 _STEEPEST, _DEAD = 8.0, 800.0
 
 
-@kernel
+@kernel_in_place
 def _integrate(values: Array, partial: Array) -> float:
     """The integral over the panel; `partial` gets that up to each point."""
     total = 0.0
@@ -53,7 +53,7 @@ def _integrate(values: Array, partial: Array) -> float:
     return total
 
 
-@kernel
+@kernel_in_place
 def _unresolved(values: Array, condition: float) -> tuple[float, float]:
     """The size of the last two Legendre coefficients, and how much of that rounding would explain."""
     even, odd, low, high = 0.0, 0.0, math.inf, -math.inf
@@ -64,7 +64,7 @@ def _unresolved(values: Array, condition: float) -> tuple[float, float]:
     return abs(even) + abs(odd), 16 * _EPS * (abs(high) + condition * (high - low))
 
 
-@kernel
+@kernel_in_place
 def _collocate(program: Program, x: float, step: float, low: float, high: float, at: Array, rates: Array) -> float:
     """Put the sizes of a panel of ages in at[0], and their rates in `rates`. Returns the last size, or NaN."""
     for i in range(ORDER):
@@ -81,7 +81,7 @@ def _collocate(program: Program, x: float, step: float, low: float, high: float,
     return math.nan
 
 
-@kernel
+@kernel_in_place
 def _wrong_rate(rates: Array, at: Array, largest: Array, fault: Array) -> bool:
     """Whether a rate is negative or not finite; the first such goes to `fault` as (rate, x, value)."""
     for rate in range(4):
@@ -95,7 +95,7 @@ def _wrong_rate(rates: Array, at: Array, largest: Array, fault: Array) -> bool:
     return False
 
 
-@kernel
+@kernel_in_place
 def _fill(panel: Array, rates: Array, pace: Array, growth_rate: float, work: Array) -> float:
     """Fill a panel whose AGE and DECAY are set. `pace` is da/ds for s from 0 to 1.
 

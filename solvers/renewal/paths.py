@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import inlined, kernel, kernel_with_sums
+from solvers.jit import inlined, kernel_in_place, kernel_with_sums
 from solvers.numerics.elementary import exp
+from solvers.numerics.pointers import of_width
 from solvers.rates.machine import BLOCK, Program, sweep
 
 Array = NDArray[np.float64]
@@ -54,6 +55,16 @@ def _within(x: float, low: float, high: float) -> float:
     return min(max(x, low), high)
 
 
+@kernel_in_place
+def piece_at(edges: Array, x: float) -> int:
+    """The last k, short of the final one, with edges[k] ≤ x; or 0."""
+    low, high = 0, len(edges) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if x < edges[middle] else (middle, high)
+    return low
+
+
 @inlined
 def mean_decay(z: float, decayed: float) -> float:
     """(1 − e^−z)/z, given e^−z."""
@@ -62,20 +73,24 @@ def mean_decay(z: float, decayed: float) -> float:
     )
 
 
-@kernel
-def _locate(pieces: Array, w: Array, count: int) -> None:
-    k = np.searchsorted(pieces[0], w[_X, 0], side="right") - 1
-    k = min(max(k, 0), pieces.shape[1] - 2)
+@kernel_in_place
+def _locate(pieces: Array, scratch: Array, count: int) -> None:
+    w = of_width(scratch, BLOCK)
+    k = piece_at(pieces[0], w[_X, 0])
+    start, low, high, bound = math.inf, 0.0, 0.0, 0.0
     for i in range(count):
-        while k > 0 and w[_X, i] < pieces[0, k]:
-            k -= 1
-        while k < pieces.shape[1] - 2 and w[_X, i] >= pieces[0, k + 1]:
-            k += 1
-        w[_LOW, i], w[_HIGH, i], w[_NEXT, i] = pieces[1, k], pieces[2, k], pieces[0, k + 1]
+        if not start <= w[_X, i] < bound:
+            while k > 0 and w[_X, i] < pieces[0, k]:
+                k -= 1
+            while k < pieces.shape[1] - 2 and w[_X, i] >= pieces[0, k + 1]:
+                k += 1
+            start, low, high, bound = pieces[0, k], pieces[1, k], pieces[2, k], pieces[0, k + 1]
+        w[_LOW, i], w[_HIGH, i], w[_NEXT, i] = low, high, bound
 
 
-@kernel
-def _age(w: Array, count: int) -> None:
+@kernel_in_place
+def _age(scratch: Array, count: int) -> None:
+    w = of_width(scratch, BLOCK)
     for i in range(count):
         x, left, bound = w[_X, i], w[_LEFT, i], w[_NEXT, i]
         taken = min(left, bound - x)
@@ -83,8 +98,9 @@ def _age(w: Array, count: int) -> None:
         w[_END, i] = bound if x + left >= bound * (1 - 1e-11) else x + left
 
 
-@kernel
-def _grow(speed: Program, w: Array, count: int, sums: Array) -> None:
+@kernel_in_place
+def _grow(speed: Program, scratch: Array, count: int, sums: Array) -> None:
+    w = of_width(scratch, BLOCK)
     at = w[_FIRST : _FIRST + 1]
     for stage in range(4):
         share, before = 0.0 if stage == 0 else 1.0 if stage == 3 else 0.5, np.uint64(_K + stage - 1 if stage else _X)
@@ -112,9 +128,10 @@ def _grow(speed: Program, w: Array, count: int, sums: Array) -> None:
             _cross(speed, w, np.int64(i))
 
 
-@kernel
-def _cross(speed: Program, w: Array, i: int) -> None:
+@kernel_in_place
+def _cross(speed: Program, scratch: Array, i: int) -> None:
     """End a leg at the next break, or short of it where growth falls to 0 there."""
+    w = of_width(scratch, BLOCK)
     x, left, first, bound, high = w[_X, i], w[_LEFT, i], w[_K, i], w[_NEXT, i], w[_HIGH, i]
     w[_FIRST, 0], w[_FIRST, 1] = _within((x + bound) / 2, w[_LOW, i], high), high
     w[_FIRST, 2] = max(bound - 1e4 * (bound - high), w[_LOW, i])
@@ -128,9 +145,10 @@ def _cross(speed: Program, w: Array, i: int) -> None:
         w[_END, i], w[_MIDDLE, i] = min(bound - (bound - x) * half * half, high), bound - (bound - x) * half
 
 
-@kernel
-def _live(vital: Program, w: Array, count: int, sums: Array) -> None:
+@kernel_in_place
+def _live(vital: Program, scratch: Array, count: int, sums: Array) -> None:
     """Deaths, births and weight along each leg."""
+    w = of_width(scratch, BLOCK)
     for i in range(count):
         low, high = w[_LOW, i], w[_HIGH, i]
         w[_FIRST, i], w[_MIDDLE, i] = _within(w[_X, i], low, high), _within(w[_MIDDLE, i], low, high)
@@ -168,11 +186,13 @@ def _live(vital: Program, w: Array, count: int, sums: Array) -> None:
 
 
 @kernel_with_sums
-def _add_up(w: Array, count: int, sums: Array) -> None:
+def _add_up(scratch: Array, count: int, sums: Array) -> None:
+    w = of_width(scratch, BLOCK)
     born, weighed, crossed = 0.0, 0.0, 0.0
     for i in range(count):
         lived, halfway, survival = w[_K, i], w[_K + 1, i], w[_K + 2, i]
-        born += lived * (w[_RATES + 1, i] + halfway * w[_RATES + 4, i] + survival * w[_RATES + 7, i])
+        w[_K + 3, i] = lived * (w[_RATES + 1, i] + halfway * w[_RATES + 4, i] + survival * w[_RATES + 7, i])
+        born += w[_K + 3, i]
         weighed += lived * (w[_RATES + 2, i] + halfway * w[_RATES + 5, i] + survival * w[_RATES + 8, i])
         crossed += w[_MASS, i] * survival if w[_END, i] >= w[_NEXT, i] else 0.0
     for i in range(count):
@@ -182,9 +202,15 @@ def _add_up(w: Array, count: int, sums: Array) -> None:
     sums[CROSSED] += crossed
 
 
-@kernel
-def advance(flow: Flow, now: Array, then: Array, start: int, stop: int, step: float, w: Array, sums: Array) -> None:
-    """Move the cohorts now[:, start:stop], rows of x and of mass, into `then`. With no row of mass, only x moves."""
+@kernel_in_place
+def advance(
+    flow: Flow, now: Array, then: Array, start: int, stop: int, step: float, scratch: Array, sums: Array
+) -> None:
+    """Move the cohorts now[:, start:stop], rows of x and of mass, into `then`. With no row of mass, only x moves.
+
+    A third row of `then` has each cohort's births added to it.
+    """
+    w = of_width(scratch, BLOCK)
     speed, vital, pieces, by_age = flow
     weighed = len(now) > 1
     for first in range(start, stop, BLOCK):
@@ -206,6 +232,8 @@ def advance(flow: Flow, now: Array, then: Array, start: int, stop: int, step: fl
                 then[0, index] = w[_END, i]
                 if weighed:
                     then[1, index] = w[_MASS, i]
+                if len(then) > 2:
+                    then[2, index] += w[_K + 3, i]
                 if left > 0:
                     w[_X, count], w[_MASS, count], w[_LEFT, count] = w[_END, i], w[_MASS, i], left
                     w[_INDEX, count] = index

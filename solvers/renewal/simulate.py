@@ -12,7 +12,7 @@ from solvers.errors import ModelError
 from solvers.kind import Plan
 from solvers.limits import Cost, require_affordable
 from solvers.numerics.driver import ADVICE, Estimate, Outputs, TooCoarse, least_cost, refine
-from solvers.numerics.grids import merged, subdivide
+from solvers.numerics.grids import subdivide
 from solvers.outputs import check_axes, counts, distinct_times, group_edges, require_printable
 from solvers.rates.program import assemble, work_per_point
 from solvers.renewal import train
@@ -52,10 +52,16 @@ class _Run:
         self.layout = layout = Layout(population, start, self.times, self.groups)
         programs = (assemble(rates, (x,), ("t", "N")) for rates in (layout.rates[:1], layout.rates[1:]))
         self.flow = Flow(next(programs), next(programs), pieces_between(layout.bounds), layout.by_age)
+        if not layout.by_age and population.speed.values(size=population.start, t=0.37 * self.times[-1], N=1.0) == 0:
+            population.scope.warn("/model/growth", "Growth is 0 at birth_size, so newborns never grow.")
+        else:  # rates are taken just past birth, as they are past any break
+            self.flow.pieces[1, 0] = max(np.nextafter(population.start, np.inf), population.start + 1e-100)
+        self.bins = np.concatenate([[-np.inf], () if self.groups is None else self.groups, [np.inf]])
         crowded = population.uses("N")
-        self.scheme = train.Scheme(crowded, max(1e-5 * request.tolerance, 2e-15), True, not layout.aligned)
+        fixed = bool(layout.aligned and self.times[-1] and not crowded and not population.uses("t"))
+        self.scheme = train.Scheme(crowded, max(1e-5 * request.tolerance, 2e-15), True, not layout.aligned, fixed)
         self.points = np.array([start.points[::-1], start.masses[::-1]])
-        self.work_per_move = 12 + 3 * work_per_point(self.flow.vital)
+        self.work_per_move = 1.0 if fixed else 12 + 3 * work_per_point(self.flow.vital)
         self.work_per_move += 0 if layout.by_age else 12 + 8 * work_per_point(self.flow.speed)
         # Cohorts times steps at level 1: a guess, until a level has been run.
         self.steps, lasting = (
@@ -82,10 +88,8 @@ class _Run:
             piece = np.searchsorted(layout.bounds, cohorts[2, :-1]) - 1
             cohorts[2, :-1] = np.minimum(cohorts[2, :-1], pieces[2, piece])
             points = np.array([np.minimum(points[0], pieces[2, -2]), points[1]])
-        groups = np.empty(0) if self.groups is None else self.groups
-        cuts = merged(layout.bounds, groups, apart=1e-12) if len(groups) else layout.bounds
-        results, self.notes = np.zeros((len(self.times), 4 + len(groups))), np.zeros(train.NOTES)
-        grid = (layout.knots, layout.steps * n, self.times, cuts, groups)
+        results, self.notes = np.zeros((len(self.times), 2 + len(self.bins))), np.zeros(train.NOTES)
+        grid = (layout.knots, layout.steps * n, self.times, self.bins)
         ending = train.run(self.flow, self.scheme, cohorts, points, *grid, results, self.notes)
         if ending == train.BAD_RATE:
             self.refused += 1
@@ -96,7 +100,9 @@ class _Run:
         if ending == train.OVERFLOW:
             results[:] = math.inf
         self.moves = float(self.notes[train.MOVES]) / n**2
-        outputs = dict(zip(_TOTALS, results.T, strict=False)) | ({"profile": results[:, 4:-1]} if len(groups) else {})
+        outputs = dict(zip(_TOTALS, results.T, strict=False)) | (
+            {"profile": results[:, 4:-1]} if len(self.bins) > 2 else {}
+        )
         self.done[n] = outputs
         return outputs
 

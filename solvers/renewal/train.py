@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import kernel
+from solvers.jit import kernel, kernel_in_place, kernel_with_sums
 from solvers.rates.machine import BLOCK, load
-from solvers.renewal.census import births_ahead_of_points, living, totals
+from solvers.renewal.census import births_ahead_of_points, columns, living, totals
 from solvers.renewal.paths import (
     BORN,
     CROSSED,
@@ -25,6 +25,7 @@ from solvers.renewal.paths import (
     WRONG_RATE,
     Flow,
     advance,
+    piece_at,
 )
 
 Array = NDArray[np.float64]
@@ -38,18 +39,57 @@ DONE, TOO_COARSE, BAD_RATE, OVERFLOW = range(4)
 class Scheme(NamedTuple):
     """`crowded`: rates use N, which is found to the relative `precision`. `edged`: cohorts' edges are followed.
 
-    `straddled`: cohorts may lie across a jump in fertility at the end of a step.
+    `straddled`: cohorts may lie across a jump in fertility at the end of a step. `fixed`: rates are in
+    age alone and the grid is even, so that all steps are alike.
     """
 
     crowded: bool
     precision: float
     edged: bool
     straddled: bool
+    fixed: bool
 
 
 @kernel
+def _age_classes(flow: Flow, count: int, step: float, w: Array, sums: Array) -> Array:
+    """Leslie's matrix, for fixed rates by age: survival (row 1) and births (row 2) in a step, the oldest class first.
+
+    It is empty if a rate is not legal at some age, which nobody may ever reach.
+    """
+    middles, classes = np.ones((2, count)), np.zeros((3, count))
+    for i in range(count):
+        middles[0, i] = (count - 0.5 - i) * step
+    load(flow.vital, sums, count)
+    advance(flow, middles, classes, np.int64(0), count, step, w, sums)
+    wrong, sums[WRONG_RATE] = sums[WRONG_RATE], 0.0
+    return np.zeros((3, 0)) if wrong else classes
+
+
+@kernel_with_sums
+def _project(classes: Array, now: Array, then: Array, first: int, stop: int, step: float, sums: Array) -> None:
+    count, born = stop - first, 0.0
+    survival, fertility = classes[1, classes.shape[1] - count :], classes[2, classes.shape[1] - count :]
+    ages, masses, later_ages, later_masses = now[0, first:], now[1, first:], then[0, first:], then[1, first:]
+    for i in range(count):
+        born += fertility[i] * masses[i]
+        later_masses[i] = survival[i] * masses[i]
+    for i in range(count):
+        later_ages[i] = ages[i] + step
+    sums[BORN] = born
+
+
+@kernel_with_sums
+def _sum(values: Array) -> float:
+    total = 0.0
+    for i in range(len(values)):
+        total += values[i]
+    return total
+
+
+@kernel_in_place
 def _attempt(
     flow: Flow,
+    classes: Array,
     state: tuple[Array, Array, Array, Array],
     first: int,
     stop: int,
@@ -63,8 +103,12 @@ def _attempt(
     width = max(stop - first, points.shape[1], 2 * flow.pieces.shape[1])
     load(flow.speed, scalars, width)
     load(flow.vital, scalars, width)
-    sums[:SUMS] = 0.0
-    advance(flow, now[:2], then[:2], first, stop, step, w, sums)
+    for k in range(SUMS):
+        sums[k] = 0.0
+    if classes.shape[1]:
+        _project(classes, now, then, first, stop, step, sums)
+    else:
+        advance(flow, now[:2], then[:2], first, stop, step, w, sums)
     if points.shape[1]:
         advance(flow, points, points_then, np.int64(0), points.shape[1], step, w, sums)
     born, weighed, crossed = sums[BORN], sums[WEIGHED], sums[CROSSED]
@@ -78,7 +122,7 @@ def _attempt(
     return each
 
 
-@kernel
+@kernel_in_place
 def _drop_oldest(flow: Flow, edged: bool, cohorts: Array, first: int, stop: int, total: float) -> int:
     """Let go of those who have left or died, and join those who have piled up. Returns the new first cohort."""
     start, end = flow.pieces[0, 0], flow.pieces[0, -2]
@@ -89,7 +133,7 @@ def _drop_oldest(flow: Flow, edged: bool, cohorts: Array, first: int, stop: int,
         if (cohorts[2, first + 2] if edged else x) >= end or max(mass, cohorts[1, first + 1]) <= 1e-40 * total:
             first += 1
         elif max(x, low) - other <= 1e-8 * (x - start) and not flow.by_age and mass > 0 and x < end:
-            if np.searchsorted(flow.pieces[0], x, side="right") != np.searchsorted(flow.pieces[0], other, side="right"):
+            if piece_at(flow.pieces[0], x) != piece_at(flow.pieces[0], other):
                 break
             cohorts[1, first + 1] += mass
             cohorts[0, first + 1] += (x - other) * mass / cohorts[1, first + 1]
@@ -109,31 +153,41 @@ def run(
     knots: Array,
     steps: NDArray[np.int64],
     times: Array,
-    cuts: Array,
     groups: Array,
     results: Array,
     notes: Array,
 ) -> int:
     """Take steps[k] equal steps from knots[k] to knots[k + 1]. `times` are among the knots.
 
-    Row n of `results` gets the population, the births and the mean at times[n], then the counts below,
-    in and above the `groups`. `cohorts` are laid out as the census has them, the oldest first.
+    Row n of `results` gets the population, the births and the mean at times[n], then the counts between
+    the edges of `groups`. `cohorts` are laid out as the census has them, the oldest first.
     """
     first, stop, output = 0, cohorts.shape[1] - 1, 0
-    now, then, points, points_then = cohorts.copy(), cohorts.copy(), points.copy(), points.copy()
+    zero, singles = np.int64(0), points.shape[1]
+    now, then = columns(cohorts, zero, stop + 1, stop + 1), np.zeros((3, stop + 1))
+    points, points_then = columns(points, zero, singles, singles), np.zeros((2, singles))
     w, scalars, unknown = np.empty((SCRATCH_ROWS, BLOCK)), np.zeros(2), math.nan if scheme.crowded else 0.0
     crowding, trend, slope, taken, ahead = 0.0, 0.0, -1.0, 0.0, 0.0
     sides = np.empty((5, 2 * (flow.pieces.shape[1] - 2)))
     for k in range(sides.shape[1] // 2):
         sides[0, 2 * k], sides[0, 2 * k + 1] = flow.pieces[2, k], flow.pieces[1, k + 1]
+    step = (knots[1] - knots[0]) / steps[0] if scheme.fixed else math.inf
+    lasting = int(min(flow.pieces[0, -2] / step, stop + (knots[-1] - knots[0]) / step)) + 5
+    classes = _age_classes(flow, lasting, step, w, notes) if scheme.fixed else np.zeros((3, 0))
     for k in range(len(knots)):
         asked = output < len(times) and times[output] == knots[k]
         if asked or k == 0:
-            load(flow.speed, scalars, len(cuts) + 1)
-            load(flow.vital, scalars, len(cuts) + 1)
-            row = results[output] if asked else results[0].copy()
+            load(flow.speed, scalars, flow.pieces.shape[1])
+            load(flow.vital, scalars, flow.pieces.shape[1])
+            row = results[output] if asked else np.zeros(results.shape[1])
             listed = living(
-                flow, now[:, first : stop + 1].copy(), points, knots[k], scheme.edged, cuts, groups, row[3:]
+                flow,
+                columns(now, np.int64(first), stop + 1, stop + 1 - first),
+                points,
+                knots[k],
+                scheme.edged,
+                groups,
+                row[3:],
             )
             row[0], row[1], row[2], weight = totals(flow, listed, knots[k], unknown, notes)
             notes[TIME], notes[CROWDING], output = knots[k], weight, output + asked
@@ -144,16 +198,15 @@ def run(
         for n in range(steps[k] if k < len(steps) else 0):
             step = (knots[k + 1] - knots[k]) / steps[k]
             if stop + 2 > now.shape[1]:
-                then = np.zeros((3, 2 * (stop - first) + 64))
-                for i in range(stop + 1 - first):
-                    then[0, i], then[1, i], then[2, i] = now[0, first + i], now[1, first + i], now[2, first + i]
-                now, then, first, stop = then, then.copy(), 0, stop - first
+                room = 2 * (stop - first) + 64
+                now, then = columns(now, np.int64(first), stop + 1, room), np.zeros((3, room))
+                first, stop = 0, stop - first
             scalars[0] = knots[k] + (n + 0.5) * step
             scalars[1] = max(crowding + trend * (taken + step) / 2, crowding / 2) if scheme.crowded else 0.0
             low, high, before, miss_before = 0.0, math.inf, math.nan, math.nan
             for attempt in range(70):
                 state = (now, then, points, points_then)
-                each = _attempt(flow, state, np.int64(first), stop, step, scalars, w, notes)
+                each = _attempt(flow, classes, state, np.int64(first), stop, step, scalars, w, notes)
                 notes[MOVES] += stop - first + points.shape[1]
                 guess = scalars[1]
                 miss = notes[WEIGHED] / step - guess
@@ -170,7 +223,7 @@ def run(
                 before, miss_before, scalars[1] = guess, miss, better
             else:
                 return TOO_COARSE
-            total = then[1, first : stop + 1].sum() + points_then[1].sum()
+            total = _sum(then[1, first : stop + 1]) + _sum(points_then[1])
             notes[TIME], notes[CROWDING] = scalars[0], scalars[1]
             if notes[UNSTABLE] > 1e-20 * total:
                 return TOO_COARSE
@@ -179,8 +232,9 @@ def run(
             if notes[WRONG_RATE]:
                 return BAD_RATE
             if scheme.edged and flow.by_age:
-                for i in range(first, stop + 1):
-                    then[2, i] = now[2, i] + step
+                edges, later_edges = now[2, first : stop + 1], then[2, first:]
+                for i in range(len(edges)):
+                    later_edges[i] = edges[i] + step
             elif scheme.edged:
                 advance(flow, now[2:], then[2:], np.int64(first), stop + 1, step, w, notes)
             stop += 1
