@@ -79,6 +79,11 @@ def _example(**rates: Any) -> dict[str, Any]:
     return {"model": model | rates, "initial": initial, "times": [0, 10, 20], "tolerance": 1e-3}
 
 
-SIMULATE = Operation(
-    CommunitiesSimulate, SimulateResult, plan, (_example(), _example(divorce="0.04*exp(-duration/10)"))
+_BY_DURATION = "0.04*exp(-duration/10)"
+_EXAMPLES = (
+    _example(),
+    _example(divorce=_BY_DURATION),
+    _example(divorce=_BY_DURATION, marriage_rate="0.3*exp(-((male_age - female_age)/9)^2)"),
 )
+
+SIMULATE = Operation(CommunitiesSimulate, SimulateResult, plan, _EXAMPLES)

@@ -127,21 +127,22 @@ class Coefficients:
         eligible = np.empty((2, form.model.count, cells))
         for row, each in zip(eligible.reshape(-1, cells), self._eligibility, strict=True):
             row[:] = self._values(each, "rate", moment) * self.grid.mature
-        if steady := self._steady_market:
+        if form.match_trends:
             trends = np.array([[self.sample.trend(trend, moment)] for trend, _ in form.match_trends])
-            if trends.min() >= 0 and trends.max() < np.inf:
-                return replace(steady, eligible=eligible, by_man=steady.by_man * trends)
+            if not (trends.min() >= 0 and trends.max() < np.inf):
+                for rate in form.matches:
+                    self.sample(rate, moment)  # raises, but for rounding and past the last time
+                trends = np.where((trends >= 0) & (trends < np.inf), trends, 0.0)
+            return replace(self._steady_market, eligible=eligible, by_man=self._steady_market.by_man * trends)
         if factors := form.match_factors:
             return self._market_of(eligible, [self.sample.factors(rate, factors[rate], moment) for rate in factors], 1)
         return self._market_of(eligible, [(1.0, self._values(rate, "rate", moment)) for rate in form.matches], cells)
 
     @cached_property
-    def _steady_market(self) -> Market | None:
+    def _steady_market(self) -> Market:
         """The market but for its trends, which then cost no pass over all pairs of ages."""
-        sheets = [self.sample.unchecked(rest) for _, rest in self.form.match_trends]
-        if not sheets or not all(sheet.min() >= 0 and sheet.max() < np.inf for sheet in sheets):
-            return None
-        return self._market_of(np.empty(0), [(1.0, sheet) for sheet in sheets], self.grid.adults.size)
+        sheets = [(1.0, self.sample(rest)) for _, rest in self.form.match_trends]
+        return self._market_of(np.empty(0), sheets, self.grid.adults.size)
 
     def _market_of(self, eligible: Array, matches: Sequence[tuple[Array | float, Array]], rows: int) -> Market:
         mature, cells = self.grid.mature, self.grid.adults.size

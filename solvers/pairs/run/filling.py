@@ -1,15 +1,21 @@
 """The cohorts at time 0."""
 
 import math
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from solvers.numerics.grids import Array
 from solvers.pairs.run.coefficients import Coefficients
+from solvers.pairs.run.form import Holding
 from solvers.pairs.run.grid import Moment, Nodes
 from solvers.pairs.run.layers import Layers, Products, Sheets
 from solvers.pairs.run.market import trim
+from solvers.pairs.run.scaled import Scaled
 from solvers.rates import Rate
+
+L = TypeVar("L", bound=Layers)
 
 #: A layer's duration in steps, the share of it that is older than that, its width in steps, and where it is sampled.
 _Slice = tuple[int, float, float, Moment | None]
@@ -36,26 +42,46 @@ def fill(coefficients: Coefficients) -> tuple[Array, list[Layers]]:
         return singles, [sheets]
 
     room = min(grid.steps, grid.adults.size) + len(grid.times.sharp) + 1
-    layers: list[Layers] = [
-        Products(coefficients, room) if form.weds_as_products else Sheets(coefficients, room, True, oldest)
-    ]
+    layers: list[Layers]
+    if form.weddings_held is Holding.PRODUCTS:
+        layers = [Products(coefficients, room)]
+    elif form.weddings_held is Holding.SCALED:
+        layers = [Scaled(coefficients, room, coefficients.at(grid.times.sides(0)[1]).market.rate, form.table)]
+    else:
+        layers = [Sheets(coefficients, room, True, grid.adults.size if start.pairs() else oldest)]
     if slices := _slices(coefficients):
-        if form.start_factors is None:
-            sheets = Sheets(coefficients, len(slices), True, 0)
-            for each in slices:
-                layer = sheets.open(each[0], each[0], each[1])
-                if not _add_sheet(sheets, layer, each):
-                    sheets.close(layer)
-            _bound(sheets)
-            layers.append(sheets)
-        else:
-            products = Products(coefficients, len(slices))
-            for each in slices:
-                layer = products.open(each[0], each[0], each[1])
-                if not _add_product(products, layer, each):
-                    products.close(layer)
-            layers.append(products)
+        ways = {Holding.SHEETS: _as_sheets, Holding.SCALED: _as_scaled, Holding.PRODUCTS: _as_products}
+        layers.append(ways[form.start_held](coefficients, slices))
     return singles, layers
+
+
+def _filled(layers: L, slices: list[_Slice], add: Callable[[L, int, _Slice], bool]) -> L:
+    for each in slices:
+        layer = layers.open(each[0], each[0], each[1])
+        if not add(layers, layer, each):
+            layers.close(layer)
+    return layers
+
+
+def _as_sheets(coefficients: Coefficients, slices: list[_Slice]) -> Layers:
+    sheets = _filled(Sheets(coefficients, len(slices), True, 0), slices, _add_sheet)
+    _bound(sheets)
+    return sheets
+
+
+def _as_products(coefficients: Coefficients, slices: list[_Slice]) -> Layers:
+    return _filled(Products(coefficients, len(slices)), slices, _add_product)
+
+
+def _as_scaled(coefficients: Coefficients, slices: list[_Slice]) -> Layers:
+    form, cells = coefficients.form, coefficients.grid.adults.size
+    index, sheets = {}, np.empty((len(form.start_factors), cells, cells))
+    for k, (density, (_, by_ages)) in enumerate(form.start_factors.items()):
+        index[density], sheets[k] = k, coefficients.sample(by_ages)
+    table = np.array([[index.get(density, 0) for density in row] for row in form.start.couples])
+    scaled = _filled(Scaled(coefficients, len(slices), sheets, table), slices, _add_scales)
+    scaled.sum_up(slice(None))
+    return scaled
 
 
 def _slices(coefficients: Coefficients) -> list[_Slice]:
@@ -107,12 +133,21 @@ def _add_product(products: Products, layer: int, where: _Slice) -> bool:
     duration, _, width, moment = where
     coefficients, widths, added = products.coefficients, _widths(products, duration), False
     for density, pairs in _densities(products, moment).items():
-        factors = coefficients.sample.factors(
-            density, (coefficients.form.start_factors or {})[density], duration=moment
-        )
+        factors = coefficients.sample.factors(density, coefficients.form.start_factors[density], duration=moment)
         his, hers = (np.broadcast_to(factor, products.cells)[duration:] * widths for factor in factors)
         for a, b in pairs if his.any() and hers.any() else ():
             products.held[layer, a, b, :, duration:-1] = his * (width * coefficients.grid.step), hers
+            added = True
+    return added
+
+
+def _add_scales(scaled: Scaled, layer: int, where: _Slice) -> bool:
+    duration, _, width, moment = where
+    coefficients, widths, added = scaled.coefficients, _widths(scaled, duration), False
+    for density, pairs in _densities(scaled, moment).items():
+        share = coefficients.sample(coefficients.form.start_factors[density][0], duration=moment).item()
+        for a, b in pairs if share else ():
+            scaled.held[layer, a, b, :2, duration:] = widths * (share * width * coefficients.grid.step), widths
             added = True
     return added
 

@@ -1,18 +1,25 @@
-"""What the rates of a model depend on, which decides how couples are held and what a run costs."""
+"""What the rates of a model depend on, which decides how couples are held."""
 
-import math
+from enum import Enum, auto
 from functools import cache, cached_property
 
 import numpy as np
 
-from solvers.limits import Cost
 from solvers.numerics.grids import merged
-from solvers.pairs.model import COUPLE, PairModel
+from solvers.pairs.model import PairModel
 from solvers.pairs.run.start import Start, require_max_age
 from solvers.pairs.run.sweep import AS_SINGLES, OWN_RATES, WHOLE_LOSS
 from solvers.rates import Rate, survey
 
 Factors = tuple[Rate, Rate]
+
+
+class Holding(Enum):
+    """How layers of couples by duration are held, from the dearest way to the cheapest."""
+
+    SHEETS = auto()
+    SCALED = auto()
+    PRODUCTS = auto()
 
 
 class Form:
@@ -51,12 +58,11 @@ class Form:
         index = {rate: k for k, rate in enumerate(dict.fromkeys(by_pair))}
         self.matches = list(index)
         self.table = np.array([index[rate] for rate in by_pair]).reshape(model.count, model.count)
-        self.match_factors = self._factors(self.matches)
+        self.match_factors = self._factors(self.matches, "male_age")
         #: For each match, a function of time and a rate free of time whose product it is, if all are such products.
         self.match_trends: list[Factors] = []
         if not self.match_factors and any("t" in rate.variables for rate in self.matches):
-            terms = [rate.separate(("t",)) or [] for rate in self.matches]
-            self.match_trends = [each[0] for each in terms] if all(len(each) == 1 for each in terms) else []
+            self.match_trends = list((self._factors(self.matches, "t") or {}).values())
 
     def _arrange_endings(self) -> None:
         model = self.model
@@ -90,37 +96,52 @@ class Form:
         for sex, child, stream, part in dealt:
             self.shares[sex, child, stream] = part
 
-    def _factors(self, rates: list[Rate]) -> dict[Rate, Factors] | None:
-        """Each rate as a function of the husband's age times one of the rest, if all of them are such products."""
+    def _factors(self, rates: list[Rate], variable: str) -> dict[Rate, Factors] | None:
+        """Each rate as a function of one variable times one of the rest, if all of them are such products."""
         found = {}
         ages = np.linspace(self.model.maturity_age, self.max_age, 17)
         for rate in rates:
-            terms = rate.separate(("male_age",))
+            terms = rate.separate((variable,))
             if terms is None or len(terms) != 1:
                 return None
             at = {"male_age": ages, "female_age": ages[:, None], "duration": ages - ages[0], "t": 0.0}
-            if not all(np.abs(factor.values(**at)).max() < 1e100 for factor in terms[0]):
+            if not all(np.min(values := f.values(**at)) >= 0 and np.max(values) < 1e100 for f in terms[0]):
                 return None
             found[rate] = terms[0]
         return found
 
     @cached_property
-    def spouses_apart(self) -> bool:
+    def _spouses_apart(self) -> bool:
         """Whether a product of husbands and wives stays one as it ages."""
         hers = [*self.streams, *(rate for rates in self.endings for rate in rates[::2])]
         his = [rate for rates in self.endings for rate in rates[1:2]]
-        return not any("male_age" in rate.variables for rate in hers) and not any(
-            "female_age" in rate.variables for rate in his
-        )
-
-    @property
-    def weds_as_products(self) -> bool:
-        return self.lasting and self.match_factors is not None and self.spouses_apart
+        mixed = ["male_age" in rate.variables for rate in hers] + ["female_age" in rate.variables for rate in his]
+        return self.lasting and not any(mixed)
 
     @cached_property
-    def start_factors(self) -> dict[Rate, Factors] | None:
-        """The factors of the couples at time 0, if they can be held as products."""
-        return self._factors(self.start.pairs()) if self.lasting and self.spouses_apart else None
+    def weddings_held(self) -> Holding:
+        if self._spouses_apart and self.match_factors:
+            return Holding.PRODUCTS
+        steady = self.match_trends or not any("t" in rate.variables for rate in self.matches)
+        return Holding.SCALED if self._spouses_apart and self.deaths == AS_SINGLES and steady else Holding.SHEETS
+
+    @property
+    def start_held(self) -> Holding:
+        return self._start[0]
+
+    @property
+    def start_factors(self) -> dict[Rate, Factors]:
+        """The factors of the couples at time 0: the first is by the husband's age for products, or else by duration."""
+        return self._start[1]
+
+    @cached_property
+    def _start(self) -> tuple[Holding, dict[Rate, Factors]]:
+        if self._spouses_apart:
+            if (factors := self._factors(self.start.pairs(), "male_age")) is not None:
+                return Holding.PRODUCTS, factors
+            if self.deaths == AS_SINGLES and (factors := self._factors(self.start.pairs(), "duration")):
+                return Holding.SCALED, factors
+        return Holding.SHEETS, {}
 
     @cached_property
     def starts_with_durations(self) -> bool:
@@ -144,47 +165,7 @@ class Form:
     def starts_with_newlyweds(self) -> bool:
         return self.lasting and any("duration" not in rate.variables for rate in self.start.pairs())
 
-    def cost(self, step: float, horizon: float, readings: int) -> Cost:
-        """The cost of one run at a step."""
-        steps = horizon / step + 1
-        ages, cells = self.max_age / step + 2, (self.max_age - self.model.maturity_age) / step + 2
-        if not cells + steps < 1e30:
-            return Cost(math.inf, math.inf)
-        pairs, sheet = len(self.pairs), cells * cells
-        per_sheet = sheet * (0.6 + 1.5 * (self.deaths == OWN_RATES) + 0.2 * self._wide_streams / pairs) + 30 * cells
-        per_product = 5 * cells + 100
-        if self.lasting:
-            wedded, initial = min(steps, cells), self.longest_at_start / step + bool(self.start.pairs())
-            work = held = 0.0
-            for layers, mean, as_products in (
-                (wedded, wedded / 2, self.weds_as_products),
-                (
-                    initial,
-                    initial * (1 - initial / cells / 2) * min(0.8, cells / steps / 2),
-                    self.start_factors is not None,
-                ),
-            ):
-                work += mean * (per_product if as_products else per_sheet)
-                held += (layers + 1) * (2 * cells if as_products else sheet)
-        else:
-            work, held = per_sheet, sheet
-        work += 20 * cells if self.match_factors else 0.6 * sheet
-
-        def size(rate: Rate) -> float:
-            durations = cells if self.starts_with_durations else min(steps, cells)
-            axes = [durations if name == "duration" else cells for name in COUPLE if name in rate.variables]
-            return max(math.prod(axes), ages)
-
-        sizes = {
-            rate: cells if self.match_factors and rate in self.match_factors else size(rate) for rate in self.rates
-        }
-        remade = sum(4e4 + 4 * sizes[r] * (not self.match_trends or r not in self.matches) for r in self.timed)
-        each_step = pairs * work + 2e4 + 10 * ages * self.model.count + remade
-        initial_sizes = [cells**2 if self.start_factors else max(size(rate), sheet) for rate in self.start.pairs()]
-        once = 10 * (sum(sizes.values()) + sum(initial_sizes)) + 3e4 * len(sizes) + 3e5
-        memory = pairs * held + (2 + 3 * bool(self.timed)) * sum(sizes.values()) + 4 * max(sheet, *sizes.values())
-        return Cost(once + (steps + min(steps, readings)) * each_step, 8 * memory)
-
     @cached_property
-    def _wide_streams(self) -> int:
+    def wide_streams(self) -> int:
+        """How many streams of births use the husband's age."""
         return sum("male_age" in rate.variables for rate in self.streams)

@@ -16,6 +16,7 @@ from solvers.limits import Cost, current_limits, require_affordable
 from solvers.numerics.driver import EVEN
 from solvers.numerics.grids import Array, common_step, merged
 from solvers.pairs.model import WEDDING
+from solvers.pairs.run.cost import cost_of_run
 from solvers.pairs.run.form import Form
 from solvers.pairs.run.obliques import Obliques, find_obliques
 from solvers.rates import Rate, Survey, survey
@@ -71,7 +72,7 @@ class _Surveys(NamedTuple):
 def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
     """Choose the grid for these output times and edges of profiles."""
     low, high, horizon = form.model.maturity_age, form.max_age, float(times[-1])
-    require_affordable(form.cost(high / 24, horizon, 0), "/times", "Shorten the horizon.")
+    require_affordable(cost_of_run(form, high / 24, horizon, 0), "/times", "Shorten the horizon.")
     longest = high - low if form.starts_with_durations else min(high - low, horizon + high / 24)
     ranges = {"age": (0.0, high), **dict.fromkeys(WEDDING, (low, high)), "duration": (0.0, longest)}
     ranges["t"] = (0.0, horizon or high / 24)
@@ -173,7 +174,7 @@ def _choose_step(
     form: Form, breaks: Array, moments: Array, times: Array, edges: Array, largest: float, tolerance: float
 ) -> float:
     def cost(step: float) -> Cost:
-        return form.cost(step / 4, times[-1], len(times))
+        return cost_of_run(form, step / 4, times[-1], len(times))
 
     # Off the grid, the finest step comes to about this.
     rough_step = largest * min(tolerance, 1e-3) ** (1 / 3)

@@ -42,10 +42,6 @@ class Sampler:
         """The unchecked value of a function of time alone."""
         return sum(weight * float(rate.values(t=time)) for time, weight in zip(*t, strict=True))
 
-    def unchecked(self, rate: Rate) -> Array:
-        """The values of a factor that is free of time."""
-        return self._averaged(rate, START, None, None, checked=False)
-
     def factors(
         self, rate: Rate, factors: tuple[Rate, Rate], t: Moment = START, duration: Moment | None = None
     ) -> tuple[Array, Array]:
@@ -63,7 +59,7 @@ class Sampler:
         if rate not in self._terms:
             terms = rate.separate(("t",)) or []
             terms = terms if len(terms) <= 4 else []
-            self._terms[rate] = [(f, self.unchecked(g)) for f, g in terms]
+            self._terms[rate] = [(f, self._averaged(g, START, None, None, checked=False)) for f, g in terms]
         return self._terms[rate]
 
     def _averaged(self, rate: Rate, t: Moment, ages: Axis | None, duration: Moment | None, checked: bool) -> Array:
@@ -106,7 +102,8 @@ class Sampler:
         oblique = self._obliques[rate]
         if oblique and oblique.jumps and self.layout.aligned:
             shifts = {name: _ASIDE.get(name, 0.0) * self.grid.step for name in at}
-            return sum(rate.values(**{x: at[x] + side * shifts[x] for x in at}) for side in (-1, 1)) / 2
+            below, above = (rate.values(**{x: at[x] + side * shifts[x] for x in at}) for side in (-1, 1))
+            return (below + above) / 2
         values = rate.values(**at)
         if not oblique or not oblique.lines or self.layout.aligned or not np.ndim(at.get(oblique.axis or "", 0.0)):
             return values

@@ -12,6 +12,7 @@ from solvers.numerics.driver import Estimate, Outputs, TooCoarse, least_cost, re
 from solvers.numerics.grids import merged
 from solvers.outputs import MAX_PROFILE_VALUES, counts, distinct_times, group_edges, require_printable
 from solvers.pairs.model import PairModel
+from solvers.pairs.run.cost import cost_of_run
 from solvers.pairs.run.form import Form
 from solvers.pairs.run.grid import Grid
 from solvers.pairs.run.hindsight import Hindsight
@@ -88,7 +89,7 @@ class Simulation:
         readings = min(
             len(self.times) * (30 if layout.interpolates else 4 if layout.rough else 1), layout.end / step + 1
         )
-        run = self.form.cost(step, layout.end, int(min(readings, 1e9)))
+        run = cost_of_run(self.form, step, layout.end, readings)
         if not math.isfinite(run.work):
             return run
         sheets = (self.groups.ages is not None) * (self.model.count * self.form.max_age / step) ** 2

@@ -10,6 +10,7 @@ import pytest
 import solvers
 from benchmarks.pair_equations import delay_equations
 from solvers.communities.simulate import simulation
+from solvers.pairs.run.form import Holding
 from tests.convergence import observed_order
 from tests.solvers.pairs.run.answers import assert_holds, assert_profile, changed, integral, refusal
 
@@ -34,6 +35,7 @@ AGELESS = {
     "times": [0, 10, 25],
 }
 ADULTS = "(10 < male_age < 30)*(10 < female_age < 25)"
+NEAR = "0.3*exp(-((male_age - female_age - 2)/9)^2)"
 BY_AGE = changed(
     AGELESS,
     male_mortality=["0.01 + 0.3*logistic((age - 50)/6)", "0.02 + 0.001*age"],
@@ -144,24 +146,38 @@ def test_a_rate_need_not_be_valid_for_couples_that_cannot_exist():
     assert_agree(request, changed(request, divorce="0.002*max(female_age - duration - 10, 0)"))
 
 
-@pytest.mark.parametrize("own", [{}, {"husband_mortality": "0.002*male_age", "wife_mortality": "0.002*duration"}])
 @pytest.mark.parametrize(
-    "entangled",
+    ("changes", "held"),
     [
-        {"female_births": "0.1*(15 < female_age < 40) + 1e-30*male_age"},
-        {"marriage_rate": "0.2 + 1e-30*male_age*female_age"},
-        {"initial": {"couples": f"0.05*{ADULTS}*exp(-duration/5 - 1e-30*male_age*female_age)"}},
+        ({}, Holding.PRODUCTS),
+        ({"husband_mortality": "0.002*male_age", "wife_mortality": "0.002*duration"}, Holding.PRODUCTS),
+        ({"marriage_rate": NEAR, "initial": {"couples": f"{NEAR}*exp(-duration/5)*(duration < 15)"}}, Holding.SCALED),
+        (
+            {
+                "marriage_rate": [[f"{NEAR}*(1 + 0.1*t)", 0], [0.1, f"{NEAR}*(t < 10)"]],
+                "initial": {"couples": [[NEAR, 0], [f"{NEAR}*duration", 0.01]]},
+                "maturity_age": 11.23456,
+                "times": [0, 10, 40],
+            },
+            Holding.SCALED,
+        ),
     ],
-    ids=lambda changes: " ".join(changes),
 )
-def test_couples_held_as_products_and_by_both_ages_are_the_same(own, entangled):
-    request = changed(BY_DURATION, marriage_rate=0.2, tolerance=1e-12, **own)
-    products, sheets = (simulation(solvers.decode("simulate", r)) for r in (request, changed(request, **entangled)))
-    assert products.form.weds_as_products
-    assert products.form.start_factors
-    assert not (sheets.form.weds_as_products and sheets.form.start_factors)
-    for (name, got), want in zip(sheets.run(1).items(), products.run(1).values(), strict=True):
-        assert got == pytest.approx(want, rel=1e-11), name
+def test_every_way_of_holding_couples_gives_the_same(changes, held):
+    request = changed(changed(BY_DURATION, marriage_rate=0.2, profiles={"age": 5, "duration": 5}), **changes)
+    entangled = changed(request, female_births="0.1*(15 < female_age < 40) + 1e-30*male_age")
+    cheap, dear = (simulation(solvers.decode("simulate", each)) for each in (request, entangled))
+    assert cheap.form.weddings_held is cheap.form.start_held is held
+    assert dear.form.weddings_held is dear.form.start_held is Holding.SHEETS
+    dear.layout, cheap.tolerance, dear.tolerance = cheap.layout, 1e-12, 1e-12
+    for (name, got), want in zip(cheap.run(2).items(), dear.run(2).values(), strict=True):
+        assert got == pytest.approx(want, rel=1e-10, abs=1e-10), name
+
+
+def test_the_divorced_marry_again_though_they_are_older_than_any_single_at_first():
+    singles = {"single_males": "age < 5", "single_females": "age < 5", "couples": f"{ADULTS}*(duration < 5)"}
+    request = changed(STILL, singles, marriage_rate=0.2, divorce="0.1 + 1e-30*male_age*duration", tolerance=1e-4)
+    assert_agree(request, changed(request, divorce=0.1))
 
 
 def test_duration_is_carried_only_where_it_is_used_and_changes_nothing_else():
