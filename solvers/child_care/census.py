@@ -18,8 +18,6 @@ Outputs = dict[str, Array]
 TOTALS = ("independent", "offspring", "population", "carers")
 
 _STENCIL = 6
-#: A kink between two steps disturbs the values this many steps to either side.
-_BLUR = 2.0
 
 
 class Stencils(NamedTuple):
@@ -33,14 +31,17 @@ class Stencils(NamedTuple):
         return np.einsum("ts,ts...->t...", self.weights, by_step[steps])
 
 
-def stencils(places: Array, steps: int, kinks: Array) -> Stencils:
-    """Interpolation at `places` between the steps 0 to `steps`, from one side of any kink where there is room."""
+def stencils(places: Array, steps: int, kinks: Array, reach: float) -> Stencils:
+    """Interpolation at `places` between the steps 0 to `steps`, from one side of any kink where there is room.
+
+    A kink between two steps disturbs the values up to `reach` steps to either side.
+    """
     low, high = np.zeros(len(places)), np.full(len(places), float(steps))
-    kinks = kinks[(kinks > -_BLUR) & (kinks < steps + _BLUR)]
+    kinks = kinks[(kinks > -reach) & (kinks < steps + reach)]
     sharp = np.abs(kinks - kinks.round()) <= ON_NODE
     for heeded in (kinks[sharp], kinks)[: 2 - sharp.all()] if len(kinks) else ():
         edges = np.sort(np.append(heeded, [0.0, steps]))
-        blur = np.where(np.abs(edges - edges.round()) > ON_NODE, _BLUR, -ON_NODE)
+        blur = np.where(np.abs(edges - edges.round()) > ON_NODE, reach, -ON_NODE)
         after = np.searchsorted(edges, places - ON_NODE).clip(1, len(edges) - 1)
         first, last = np.maximum(np.ceil(edges + blur)[after - 1], low), np.minimum(np.floor(edges - blur)[after], high)
         roomy = last - first >= (2 if heeded is kinks else 1)

@@ -20,7 +20,7 @@ from solvers.renewal.lotka import feature_bounds
 Array = NDArray[np.float64]
 
 #: The Gauss points in a panel at each level. Past the last, the panels are halved.
-_ORDERS = (3, 4, 6, 8, 10)
+_ORDERS = (3, 4, 6, 8)
 #: Breaks are carried a care period further for as long as they number at most this.
 _MOST_ECHOES = 120
 _NONE = np.empty(0)
@@ -82,7 +82,7 @@ class Cohort:
         carer_total, birth_total = reduce(Rate.__add__, self.rates), reduce(Rate.__add__, life.birth_rates)
         # The carers' rates are probed at one age and at one litter age, which any oblique break crosses.
         middle, early, oblique = (first + life.last_birth) / 2, 0.37 * care, crossing_lines(litter)
-        carer_total *= float(not self.rough)
+        carer_total *= 0.0 if self.rough else 1 / life.sizes
         in_life = np.array([where_zero(line, "age", litter_age=early) for line in oblique])
         in_care = np.array([where_zero(line, "litter_age", age=middle) for line in oblique])
 
@@ -95,9 +95,12 @@ class Cohort:
             return life.mortality(age=age) + (age > first) * (bearing + caring)
 
         self.delays = merged(litter.breaks, [care])
-        self.breaks = merged([first, life.last_birth, last], birth_breaks, *(each.breaks for each in found))
+        self.breaks = merged(
+            [first, life.last_birth, last, last - care], birth_breaks, *(each.breaks for each in found)
+        )
         peaks = merged(*(feature_bounds(each, care, last) for each in found), np.linspace(first, life.last_birth, 3))
-        fitted = _fitted(self._inside(self._echoes(self.breaks, 4), peaks, in_life), along_life, precision)
+        echoes = self._echoes(self.breaks, 4, self.delays), self._echoes(self.breaks, 5, np.array([care]))
+        fitted = _fitted(self._inside(*echoes, peaks, in_life), along_life, precision)
         # A litter's fate changes fast with the age at its birth where a peak in age lies at either end of care.
         caring = feature_bounds(life.carer_features, first, last)
         self.edges = self._inside(fitted, caring - care)
@@ -110,10 +113,9 @@ class Cohort:
         inner = merged(*ages)
         return np.concatenate([[start], inner[(inner > start * (1 + 1e-12)) & (inner < end * (1 - 1e-12))], [end]])
 
-    def _echoes(self, breaks: Array, generations: int, delays: Array = _NONE) -> Array:
-        """The breaks, and the weaker ones that they cause a litter's age earlier and later."""
-        shifts = merged(self.delays, delays)
-        shifts = np.concatenate([-shifts, shifts])
+    def _echoes(self, breaks: Array, generations: int, delays: Array) -> Array:
+        """The breaks, and the weaker ones that they cause `delays` earlier and later."""
+        shifts = np.concatenate([-delays, delays])
         for generation in range(generations):
             more = (breaks[:, None] + shifts).ravel()
             more = merged(breaks, more[(more > self.life.maturity_age) & (more < self.life.last_care)], apart=1e-12)
@@ -147,7 +149,7 @@ class Cohort:
         care = self.life.care_period
         inner = litter_groups[(litter_groups > 0) & (litter_groups < care * (1 - 1e-12))]
         ages = groups[(groups > self.life.maturity_age) & (groups < self.life.last_care)]
-        echoes = self._echoes(ages, 1, inner if crossed and len(ages) * len(inner) <= 2000 else _NONE)
+        echoes = self._echoes(ages, 1, np.append(inner[: crossed * (2000 // max(len(ages), 1))], care))
         return self._inside(self.edges, groups, echoes), np.union1d(self.litter_edges, inner)
 
     def follow(

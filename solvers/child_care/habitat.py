@@ -30,7 +30,7 @@ def coarsest_edges(life: Life, found: Survey, first_time: float, groups: Array |
     layer = max(math.sqrt(life.diffusion * min(first_time, life.maturity_age)), 1e-9)
     widest = min(_WIDEST, max(found.width, 1 / 400))
     if life.crowding.variables:  # a front may run anywhere
-        widest = min(widest, max(math.sqrt(life.diffusion * life.maturity_age), 1 / 100))
+        widest = min(widest, max(2 * math.sqrt(life.diffusion * life.maturity_age), 1 / 100))
     fixed = merged(feature_bounds(found, 0.0, 1.0), [] if groups is None else groups.clip(0, 1), apart=1e-10)
     fixed[-1] = 1.0
     sharp = merged([0.0, 1.0], found.breaks)
@@ -50,7 +50,7 @@ def links_of(edges: Array, diffusion: float) -> Array:
 
 
 class Habitat:
-    """The shapes fᵣ, by cell between `edges` and by term. `breaks` are those of ρ in N."""
+    """The shapes fᵣ, by term and by cell between `edges`. `breaks` are those of ρ in N."""
 
     def __init__(self, life: Life, program: Program, breaks: Array, edges: Array, shapes: Array, sizes: Array) -> None:
         self.life, self.program, self.edges, self.shapes = life, program, edges, shapes
@@ -58,7 +58,7 @@ class Habitat:
         self.widths, self.links = np.diff(edges), links_of(edges, life.diffusion)
         sine = np.sin(math.pi * (edges[1:] + edges[:-1]) / 2)
         self.slowest = float(self.links @ np.convolve(sine, [1.0, -1.0]) ** 2 / (self.widths @ sine**2))
-        self.deaths = life.crowding(N=np.maximum(shapes @ sizes, 0.0), t=np.zeros(1))
+        self.deaths = life.crowding(N=np.maximum(sizes @ shapes, 0.0), t=np.zeros(1))
 
     def advance(self, times: Array, sizes: Array) -> None:
         """Step through `times`, at which the terms' βᵣ are `sizes`. An overflow leaves the shapes infinite."""
@@ -68,9 +68,9 @@ class Habitat:
         space = (self.links, self.widths, self.slowest, life.diffusion * math.pi**2)
         crowding = (self.program, life.crowding.constant != 0, "t" in life.crowding.variables, self.breaks)
         ending = space_kernels.evolve(self.shapes, self.deaths, times, sizes, *space, *crowding, fault)
-        if ending == space_kernels.BAD_RATE:
+        if ending == space_kernels.BAD_RATE and math.isfinite(fault[1]):
             raise life.crowding.fault(fault[0], {"N": fault[1], "t": fault[2]})
         if ending == space_kernels.STUCK:
             raise TooCoarse
-        if ending == space_kernels.OVERFLOW:
+        if ending != space_kernels.DONE:
             self.shapes[:] = math.inf

@@ -63,14 +63,16 @@ class Layout:
         ahead = np.append(np.cumsum((np.diff(ages) * (deaths + np.zeros((2, 1))).min(axis=0))[::-1])[::-1], 0.0)
         self.departures = life.max_age - fronts[~(np.interp(fronts, ages, ahead) > 25)]
 
-    def steps(self, times: Array, tolerance: float, cap: float | None) -> Steps:
+    def steps(self, times: Array, groups: list[Array], tolerance: float, cap: float | None) -> Steps:
         """Of the grids that hold all breaks, the jumps alone or none, the one that promises to be cheapest.
 
+        `groups` are the edges of profiles, which a grid should resolve and may hold.
         `cap` is the order of an erratic error from elsewhere.
         """
         care, width = self.life.care_period, min(each.width for each in self.surveys)
         natural = self._natural_step()
         largest = min(natural, max(2 * width, natural / 8))
+        largest = min([largest, *(max(2 * np.diff(edges).min(), natural / 4) for edges in groups)])
         caps = [cap, self._erratic_order(), 2.0 if 2 * width < largest else None]
         cusps = sorted({power + 3 for each in self.surveys for power in each.cusp_powers if power < 2})
         caps += [max(cusps[0], 1.0)] if cusps and cusps[0] <= 3 else []
@@ -82,13 +84,14 @@ class Layout:
         everything = np.concatenate([jumps, times, *(_felt(each, tolerance) for each in self.surveys)])
 
         def rough(step: float, order: float) -> tuple[float, Steps]:
-            finest = min(step / 8, largest * (300 * tolerance) ** (1 / order))
+            finest = min(step / 8, largest * (10 * tolerance) ** (1 / order))
             return finest, Steps(round(care / step), _POWERS, min(order, cap or order), largest / step)
 
         choices = [rough(care / math.ceil(care / largest / 2 - 1e-9), 2.0 if self._off_grid_is_rougher() else 3.0)]
         if step := common_step(jumps, 2 * largest, largest / 16):
             choices.append(rough(step, min([4.0, *cusps])))
         if not cap and (step := common_step(everything, largest, largest / 32)):
+            step = common_step(np.concatenate([everything, *groups]), largest, min(step, largest / 4)) or step
             finest = min(step / 3, largest * (100 * tolerance) ** (1 / 8) / 2)
             choices.append((finest, Steps(round(care / step), tuple(sorted({*_POWERS, *cusps})), None, largest / step)))
         return max(choices[::-1], key=lambda choice: choice[0])[1]
@@ -99,7 +102,11 @@ class Layout:
         span = life.last_birth - life.maturity_age
         at = {"age": life.maturity_age + span * np.linspace(0.01, 0.99, 24), "litter_age": life.care_period / 2}
         at["t"] = np.array([[0.01], [0.37], [0.99]]) * life.horizon
-        rates = np.nan_to_num(sum((rate.values(**at) for rate in life.vital_rates), np.zeros((3, 24))), posinf=0.0)
+        singles, carers = (
+            [np.nan_to_num(rate.values(**at), posinf=0.0) + np.zeros((3, 24)) for rate in group]
+            for group in ((life.mortality, *life.birth_rates), {rate.node: rate for rate in life.carer_rates}.values())
+        )
+        rates = np.sum(singles, axis=0) + 2 * np.max(carers, axis=0)
         step = min(life.care_period, life.maturity_age / 6, max(span / 6, life.care_period / 16))
         return min(step, max(1 / (np.median(rates) + 1e-300), step / 16))
 

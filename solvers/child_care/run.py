@@ -25,8 +25,8 @@ class Window(NamedTuple):
     step: float
     times: Array
 
-    def stencils(self, times: Array, kinks: Array) -> Stencils:
-        found = stencils(times / self.step - self.start, self.steps, kinks / self.step - self.start)
+    def stencils(self, times: Array, kinks: Array, reach: float = 2.0) -> Stencils:
+        found = stencils(times / self.step - self.start, self.steps, kinks / self.step - self.start, reach)
         found.starts[times == 0], found.weights[times == 0] = 0, np.eye(found.weights.shape[1])[0]
         return found
 
@@ -82,7 +82,9 @@ def run(scheme: Scheme, parts: int, times: Array, layout: Layout, census: Census
         if len(window.times):
             found = asked.apply(totals)
             if len(layout.departures):
-                sizes = window.stencils(window.times, np.append(layout.kinks, layout.departures)).apply(totals)
+                # Where life ends within a cell, a departure is blurred even if its time is that of a step.
+                departures = layout.departures + 1e-4 * window.step * (scheme.grid.last_share < 1 - ON_NODE)
+                sizes = window.stencils(window.times, np.append(layout.kinks, departures), 3.0).apply(totals)
                 found[..., 0] += (sizes - found).sum(axis=2)
             pieces.append(census.outputs(found, by_ages, whole, groups))
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}

@@ -17,6 +17,8 @@ Array = NDArray[np.float64]
 
 #: How a run ended.
 DONE, BAD_RATE, OVERFLOW, STUCK = range(4)
+#: The rows of work in `_settle` after N and ρ(N): a bracket, and the last guess and its gap.
+_LOW, _HIGH, _BEFORE, _GAP = range(2, 6)
 
 
 @kernel
@@ -65,29 +67,28 @@ def _settle(program: Program, half: float, free: Array, deaths: Array, work: Arr
 
     The secant method is kept within a bracket, which closes on a jump of ρ if that is where N sticks.
     """
-    cells, at, out = len(free), work[0:1], work[1:2]
-    low, high, before, gap_before = work[2], work[3], work[4], work[5]
+    cells, at, out, pace = len(free), work[0:1], work[1:2], 1.0 / half
     for i in range(cells):
-        low[i], high[i], before[i] = 0.0, math.inf, math.nan
+        work[_LOW, i], work[_HIGH, i], work[_BEFORE, i], work[_GAP, i] = 0.0, math.inf, math.nan, math.nan
     for attempt in range(200):
         for i in range(cells):
             at[0, i] = free[i] * exp(-half * deaths[i])
         sweep(program, at, cells, out)
-        unsettled = 0
+        unsettled, trusted = 0, attempt < 8 or attempt % 2 == 0
         for i in range(cells):
-            now, rate = deaths[i], out[0, i]
+            now, rate, low, high, gap_before = deaths[i], work[1, i], work[_LOW, i], work[_HIGH, i], work[_GAP, i]
             gap = now - rate
-            lower, upper = (now, high[i]) if gap < 0 else (low[i], now)
-            secant = now - gap * (now - before[i]) / (gap - gap_before[i])
+            low, high = now if gap < 0 else low, high if gap < 0 else now
+            secant = now - gap * (now - work[_BEFORE, i]) / (gap - gap_before)
             guess = secant if attempt else rate
-            halved = min(0.5 * (lower + upper), 2 * lower + 1.0 / half)
-            guess = guess if (lower <= guess <= upper) & (attempt < 8 or attempt % 2 == 0) else halved
-            guess = min(guess, 2 * lower + 1.0 / half)
-            near = 1e-13 * now + 1e-17 / half
-            settled = (abs(gap) <= near) | (upper - lower <= near)
-            unsettled += (not settled) + (cells + 1) * (not rate >= 0)
-            low[i], high[i], before[i], gap_before[i] = lower, upper, now, gap
-            deaths[i] = now if settled else guess
+            inside = (low <= guess) & (guess <= high) & trusted
+            guess = min(guess if inside else 0.5 * (low + high), 2 * low + pace)
+            near = 1e-13 * now + 1e-16 * pace
+            exact = (abs(gap) <= near) | (high - low <= near)
+            close = inside & (abs(gap * gap_before) <= 1e-12 * now * now)  # the secant's error is about that product
+            unsettled += (0 if exact | close else 1) + (0 if rate >= 0 else cells + 1)
+            work[_LOW, i], work[_HIGH, i], work[_BEFORE, i], work[_GAP, i] = low, high, now, gap
+            deaths[i] = now if exact else guess
         if not unsettled:
             return DONE
         for i in range(cells if unsettled > cells else 0):
@@ -107,6 +108,44 @@ def _crosses(breaks: Array, before: float, after: float) -> bool:
 
 
 @kernel
+def _crowding(shapes: Array, sizes: Array, step: int, share: float, out: Array) -> None:
+    """N in each cell, `share` of the way through a step."""
+    for i in range(len(out)):
+        out[i] = 0.0
+    for r in range(len(shapes)):
+        size = sizes[step + 1, r] * share + sizes[step, r] * (1 - share)
+        for i in range(len(out)):
+            out[i] += shapes[r, i] * size
+    for i in range(len(out)):
+        out[i] = 0.0 if out[i] < 0 else out[i]
+
+
+@kernel
+def _thin(shapes: Array, deaths: Array, time: float, survival: Array) -> None:
+    for i in range(len(deaths)):
+        survival[i] = exp(-time * deaths[i])
+    for r in range(len(shapes)):
+        for i in range(len(deaths)):
+            shapes[r, i] *= survival[i]
+
+
+@kernel
+def _diffuse(shapes: Array, factors: Array, decay: float, forward: Array) -> None:
+    """A step of Crank-Nicolson, which is twice its implicit half less the start, times `decay`."""
+    cells = len(forward)
+    for r in range(len(shapes)):
+        solved = 0.0
+        for i in range(cells):
+            solved = factors[i, 0] * shapes[r, i] + factors[i, 1] * solved
+            forward[i] = solved
+        solved = 0.0
+        for back in range(cells):
+            place = np.uint64(cells - 1 - back)
+            solved = forward[place] + factors[place, 2] * solved
+            shapes[r, place] = (2 * solved - shapes[r, place]) * decay
+
+
+@kernel
 def evolve(
     shapes: Array,
     deaths: Array,
@@ -122,79 +161,53 @@ def evolve(
     breaks: Array,
     fault: Array,
 ) -> int:
-    """Carry `shapes` [cell, term] through `times`, at which the terms' N are `sizes` [time, term].
+    """Carry `shapes` [term, cell] through `times`, at which the terms' N are `sizes` [time, term].
 
     A step is half of crowding at the rates `deaths`, Crank-Nicolson, and an implicit half of crowding.
     The slowest decay by diffusion, `slowest` on these cells, is taken out and made at its `exact` rate,
     so that no rougher mode outlives it. A step in which N reaches one of `breaks` is cut there, and
     where ρ `changes` with t it is read within the step.
     """
-    cells, terms = shapes.shape
-    factors, solved, shift = np.empty((cells, 3)), np.empty_like(shapes), np.full(cells, -slowest)
+    terms, cells = shapes.shape
+    factors, shift, kept = np.empty((cells, 3)), np.full(cells, -slowest), np.empty(terms)
     free, work, now, factorised = np.empty(cells), np.empty((6, cells)), np.zeros(1), 0.0
-    flat, kept = shapes.reshape(-1), solved.reshape(-1)
     load(program, now, cells)
     for step in range(len(times) - 1):
-        done, share = 0.0, 1.0
+        done, share, length = 0.0, 1.0, times[step + 1] - times[step]
         while done < 1:
-            half, before, deaths_before = (times[step + 1] - times[step]) * share / 2, 0.0, deaths[0]
-            if len(breaks):
+            half, before, deaths_before = length * share / 2, 0.0, deaths[0]
+            if changes or len(breaks):
+                _crowding(shapes, sizes, step, done, work[0])
+                before = work[0, 0]
                 for r in range(terms):
-                    kept[r] = flat[r]
-                    before += flat[r] * (sizes[step, r] + done * (sizes[step + 1, r] - sizes[step, r]))
+                    kept[r] = shapes[r, 0]
             if changes:
-                now[0] = times[step] + (times[step + 1] - times[step]) * (done + share / 2)
+                now[0] = times[step] + length * (done + share / 2)
                 load(program, now, cells)
-                if not len(breaks):
-                    for i in range(cells):
-                        work[0, i] = 0.0
-                        for r in range(terms):
-                            work[0, i] += shapes[i, r] * sizes[step, r]
-                        work[0, i] = max(work[0, i], 0.0)
-                else:
-                    work[0, 0] = before
                 sweep(program, work[0:1], cells, work[1:2])
                 for i in range(cells):
                     deaths[i] = max(work[1, i], 0.0)
             if crowded:
-                for i in range(cells):
-                    free[i] = exp(-half * deaths[i])
-                for i in range(cells):
-                    for r in range(terms):
-                        shapes[i, r] *= free[i]
+                _thin(shapes, deaths, half, free)
             if exact:
-                if abs(half - factorised) > 1e-12 * half:
+                if abs(half - factorised) > 1e-10 * half:
                     factorise(links, widths, shift, half, factors)
                     factorised = half
-                for i in range(len(flat)):
-                    kept[i] = flat[i]
-                substitute(factors, solved)
-                decay = math.exp(-2 * half * exact)
-                for i in range(len(flat)):
-                    flat[i] = (2 * kept[i] - flat[i]) * decay
+                _diffuse(shapes, factors, math.exp(-2 * half * exact), free)
             if crowded:
-                rest = 1.0 - done - share
-                for i in range(cells):
-                    total = 0.0
-                    for r in range(terms):
-                        total += shapes[i, r] * (sizes[step + 1, r] - rest * (sizes[step + 1, r] - sizes[step, r]))
-                    if not total < math.inf:
-                        return OVERFLOW
-                    free[i] = max(total, 0.0)
+                _crowding(shapes, sizes, step, done + share, free)
+                if not free[cells // 2] < math.inf:
+                    return OVERFLOW
                 ending = _settle(program, half, free, deaths, work, fault)
                 if ending != DONE:
                     fault[2] = times[step + 1]
                     return ending
-                if len(breaks) and share > 1e-6 and _crosses(breaks, before, work[0, 0]):
+                if share > 1e-6 and _crosses(breaks, before, work[0, 0]):
                     share, deaths[0] = share / 2, deaths_before
                     for r in range(terms):
-                        flat[r] = kept[r]
+                        shapes[r, 0] = kept[r]
                     continue
-                for i in range(cells):
-                    free[i] = exp(-half * deaths[i])
-                for i in range(cells):
-                    for r in range(terms):
-                        shapes[i, r] *= free[i]
+                _thin(shapes, deaths, half, free)
             done += share
             share = min(2 * share, 1 - done)
     return DONE

@@ -42,9 +42,12 @@ class Splitting:
         self.breaks, orders = self._crowding_breaks()
         if found.oblique or found.oblique_kinks:
             orders.append(1.0 if found.oblique else 2.0)
-        self.steps = layout.steps(times, tolerance, min(orders, default=None))
+        groups = census.ages, census.litter_ages
+        self.steps = layout.steps(
+            times, [each for each in groups if each is not None], tolerance, min(orders, default=None)
+        )
         if life.diffusion:
-            self.edges = subdivide(self.edges, min(max(round(self.steps.fineness), 1), 3))
+            self.edges = subdivide(self.edges, max(round(12 * min(self.steps.fineness, 3) / len(self.edges)), 1))
         self.coarsest_step = life.care_period / self.steps.care
         self.marks = time_marks(layout.crowding_in_time, life.horizon)
         self.opening: Array | None = None
@@ -136,7 +139,7 @@ class _Split:
         self.initial, self.advance, self.masses = self.ages.initial, self.ages.advance, self.ages.masses
         sizes = self.initial.sum(axis=1)
         self.habitat = Habitat(life, plan.program, plan.breaks, cells.edges, shapes, sizes)
-        self.opening = plan.opening_times(np.maximum(shapes @ sizes, 0.0))
+        self.opening = plan.opening_times(np.maximum(sizes @ shapes, 0.0))
         groups = np.zeros(1) if plan.census.positions is None else plan.census.positions
         self.group_starts = np.searchsorted(cells.edges, groups.clip(0, 1) - 1e-9)
 
@@ -154,7 +157,7 @@ class _Split:
         for i, stop in enumerate(np.searchsorted(coarse, window.times * (1 - 2e-13)).tolist()):
             habitat.advance(times[done : stop * level + 1], sizes_then[done : stop * level + 1])
             done = min(stop * level, len(times) - 1)
-            np.cumsum(habitat.shapes * habitat.widths[:, None], axis=0, out=running[1:])
+            np.cumsum((habitat.shapes * habitat.widths).T, axis=0, out=running[1:])
             shapes[i, :-1], shapes[i, -1] = running[self.group_starts], running[-1]
         habitat.advance(times[done:], sizes_then[done:])
         factor = float(np.abs(sizes[-1]).max())

@@ -25,7 +25,7 @@ _MOST_SAMPLES = 4_000_000
 
 
 class Split(NamedTuple):
-    """The masses of `singles` and `carers` of each term, and its `shapes` [cell of position, term]."""
+    """The masses of `singles` and `carers` of each term, and its `shapes` [term, cell of position]."""
 
     singles: Array
     carers: Array
@@ -73,11 +73,11 @@ class Terms:
             both = np.hstack([singles, carers.reshape(len(carers), -1)])
             scales = np.maximum(both.max(axis=0), 1e-4 * both.max() + 1e-300)
             shapes, sizes, _ = np.linalg.svd(np.linalg.qr((both / scales).T, mode="r").T, full_matrices=False)
-            shapes = shapes[:, : max(np.count_nonzero(sizes > self.precision * sizes[0]), 1)].copy()
-            return Split(shapes.T @ singles, np.tensordot(shapes.T, carers, 1), shapes)
+            shapes = shapes[:, : max(np.count_nonzero(sizes > self.precision * sizes[0]), 1)].T.copy()
+            return Split(shapes @ singles, np.tensordot(shapes, carers, 1), shapes)
         singles, carers = self.start.lumped(grid, self.at)
         if not len(self.rows) or not self.pivots.any():
-            return Split(singles, carers, np.ones((len(cells.widths), 1)))
+            return Split(singles, carers, np.ones((1, len(cells.widths))))
         at, blocks = self.start.at(cells.points), []
         for field, low, high in zip(self.fields, self.bounds, self.bounds[1:], strict=False):
             if len(rows := self.rows[(self.rows >= low) & (self.rows < high)] - low):
@@ -85,7 +85,7 @@ class Terms:
                 picked = {name: values.ravel()[rows] for name, values in zip(field.ages, ages, strict=True)}
                 blocks.append(_sampled(field.density, picked, at))
         shapes = np.linalg.solve(self.pivots, cells.box(np.vstack(blocks)) / self.scales)
-        return Split(singles, carers, shapes.T.copy())
+        return Split(singles, carers, np.ascontiguousarray(shapes))
 
 
 def at_every_position(start: Start, grid: Grid, cells: Cells) -> tuple[Array, Array]:
