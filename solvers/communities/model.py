@@ -71,8 +71,8 @@ def resolve(spec: Communities, horizon: float | None = None) -> PairModel:
         return by_community(getattr(spec, field), f"/model/{field}", count, depth, rate)
 
     one = scope.rate(1.0, "/model", ())
-    two = scope.rate(2.0, "/model/marriage_rate", ())
-    doubled = cache(lambda rate: two * rate)
+
+    doubled = cache(lambda rate: rate * 2.0)
     of_spouse = cache(lambda rate, age: rate.substitute(age=age))
     total = cache(lambda husband, wife, divorce: husband + wife + divorce)
 

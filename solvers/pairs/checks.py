@@ -70,9 +70,14 @@ def _values(rate: Rate, points: Points) -> NDArray[np.float64]:
 
 def check_transmission(model: PairModel, pointers: list[list[str]], horizon: float | None) -> None:
     """Refuse shares that do not sum to 1, as (2.8) demands, wherever a couple has children."""
+    seen = set()
     for i, husband in enumerate(model.names):
         for j, wife in enumerate(model.names):
             shares = model.transmission[i][j]
+            key = (*shares, model.male_births[i][j], model.female_births[i][j])
+            if key in seen or abs(sum(math.nan if s.constant is None else s.constant for s in shares) - 1) <= SUM_SLACK:
+                continue
+            seen.add(key)
             points = _couples(model, shares, horizon)
             total = np.sum([_values(share, points) for share in shares], axis=0)
             faulty = np.abs(total - 1) > SUM_SLACK

@@ -81,16 +81,23 @@ def describe(
 def _structures(solution: Refined, groups: structure.Groups, layouts: list[Layout]) -> list[dict[str, Array]]:
     """On the last two levels. An ageless solution is given a mesh, one of `layouts` if any suits."""
     layout, root = solution.layout, solution.root
-    if isinstance(layout, Layout):
-        last = [(layout.system(level), solution.roots[level][0]) for level in sorted(solution.roots)[-2:]]
-        return [structure.count(system, each.state, each.births, groups) for system, each in last]
     classes, growth = root.state.classes, root.state.growth
-    if not (suited := next((each for each in layouts if each.suits(classes, growth)), None)):
-        layouts.append(suited := Layout.fit(layout.outline, classes, [growth]))
-    systems = suited.system(3), suited.system(4)
-    return [
-        structure.count(each, structure.spread_over_ages(each, root.state), root.births, groups) for each in systems
-    ]
+    if isinstance(layout, Layout):
+        suited, levels = layout, sorted(solution.roots)[-2:]
+    else:
+        if not (suiting := [each for each in layouts if each.suits(classes, growth)]):
+            layouts += (suiting := [Layout.fit(layout.outline, classes, [growth])])
+        suited, levels = suiting[0], [3, 4]
+    found = []
+    for level in levels:
+        system = suited.showing(level, groups.ages) if groups.both_ages else suited.system(level)
+        if suited is layout:
+            root = solution.roots[level][0]
+            state = system.adopted(root.state, suited.system(level).mesh)
+        else:
+            state = structure.spread_over_ages(system, root.state)
+        found.append(structure.count(system, state, root.births, groups))
+    return found
 
 
 def _profiles(

@@ -118,6 +118,7 @@ class Layout:
         self.reaches_end = years == outline.lifespans.years[-1]
         self.systems: dict[int, Aged] = {}
         self._grids: dict[int, tuple[Mesh, Lags]] = {}
+        self._shown: dict[tuple[int, bytes], Aged] = {}
 
     @classmethod
     def fit(
@@ -242,6 +243,20 @@ class Layout:
         if level not in self.systems:
             self.systems[level] = Aged(self.outline, self.years, *self.grid(level))
         return self.systems[level]
+
+    def showing(self, level: int, groups: Array) -> Aged:
+        """A level with elements no wider than a few `groups`. Couples by both ages are a ridge that λ does not see."""
+        if (key := (level, groups.tobytes())) not in self._shown:
+            (mesh, lags), widest = self.grid(level), max(4 * np.diff(groups).min(), (groups[-1] - groups[0]) / 12)
+            parts = np.where(mesh.edges[1:] <= groups[-1], np.ceil(mesh.widths / widest - 0.2).clip(1, 12), 1).astype(
+                int
+            )
+            if parts.max() == 1:
+                return self.system(level)
+            ages = subdivide(mesh.edges, parts)
+            lags = Lags(merged(self.durations, ages - ages[0], apart=1e-12), lags.edges, mesh.order)
+            self._shown[key] = Aged(self.outline, self.years, Mesh(ages, mesh.order), lags)
+        return self._shown[key]
 
     def cost(self, level: int, classes: Indices) -> Cost:
         step = step_cost(self.outline, self.years, *self.grid(level), len(classes))

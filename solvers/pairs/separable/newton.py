@@ -32,44 +32,49 @@ class Root:
     slack: float = 0.0
 
 
-def next_generation(system: System, state: State, shares: Array | None = None) -> State:
-    """The singles that a state's children become, at its odds of marrying: the paper's operator F^λ.
-
-    `shares` replace the children's shares by community.
-    """
-    flows = system.flows(state, state.growth, crossed=False)
-    births = np.maximum(over(flows.births[state.classes], state.singles), 1e-300)
-    if shares is not None:
-        community = state.classes % system.count
-        births = births / np.bincount(community, births)[community] * shares[community]
-    births = births / births.max()
-    return system.normalised(with_births(system, state, flows.own, births))
-
-
 def with_births(system: System, state: State, own: Array, births: Array) -> State:
     """The singles that come of these births, by the life tables (3.19) and (3.20)."""
     entering = np.outer(births * system.maturing[state.classes], system.entry)
-    singles = np.linalg.solve(system.life_tables(state.classes, state.growth, own), entering[..., None])[..., 0]
+    singles = solved(system.life_tables(state.classes, state.growth, own), entering)
     return replace(state, values=np.column_stack([births, singles]))
 
 
 def renew(system: System, state: State, shares: Array | None, floor: float) -> tuple[State, float]:
-    """One generation on, with λ moved towards that at which it replaces itself; and the log of its excess."""
-    after = next_generation(system, state, shares)
-    if not (after.singles @ system.weights > 0).all():
-        # λ is so low that the old would outnumber the young without end.
-        return replace(state, growth=state.growth + 0.3 * abs(state.growth)), math.inf
-    flows = system.flows(after, after.growth, crossed=False)
-    gradient = flows.births[after.classes].sum(axis=0)
-    born = np.vdot(gradient, after.singles) / 2
-    tables = system.life_tables(after.classes, after.growth, flows.own)
-    thinning = np.linalg.solve(tables, (system.weights * after.singles + flows.by_growth[:, 1:])[..., None])[..., 0]
+    """Move λ towards the rate at which a population replaces itself; also gives the log of its excess, −log ρ(λ).
+
+    First the paper's operator F^λ is applied until that excess settles: the singles become what their children
+    will be, at the present odds of marrying. `shares` replace the children's shares by community.
+    """
+    classes, community, excess = state.classes, state.classes % system.count, math.inf
+    flows = system.flows(state, state.growth, crossed=False)
+    for done in range(8):
+        births = np.maximum(over(flows.births[classes], state.singles), 1e-300)
+        if shares is not None:
+            births = births / np.bincount(community, births)[community] * shares[community]
+        after = system.normalised(with_births(system, state, flows.own, births / births.max()))
+        if not (after.singles @ system.weights > 0).all():
+            # λ is so low that the old would outnumber the young without end.
+            return replace(state, growth=state.growth + 0.3 * abs(state.growth)), math.inf
+        state = replace(after, values=0.7 * after.values + 0.3 * state.values) if done else after
+        flows = system.flows(state, state.growth, crossed=False)
+        gradient = flows.births[classes].sum(axis=0)
+        born = np.vdot(gradient, state.singles) / 2
+        before, excess = excess, np.log(born / state.values[:, 0].sum()) - state.growth * system.maturity_age
+        if not abs(excess - before) > 0.03 + 0.1 * abs(excess):
+            break
+    tables = system.life_tables(classes, state.growth, flows.own)
+    thinning = solved(tables, system.weights * state.singles + flows.by_growth[:, 1:])
     lag = system.maturity_age - flows.by_growth[:, 0].sum() / born
-    delay = lag + np.vdot(gradient / born - system.eligibility[after.classes], thinning)
-    delay = max(delay, lag, np.vdot(gradient / born, thinning) / 4)
-    excess = np.log(born / after.values[:, 0].sum()) - after.growth * system.maturity_age
-    growth = max(after.growth + np.clip(excess, -3.0, 3.0) / delay, after.growth - 0.7 * (after.growth - floor))
-    return replace(after, growth=float(growth)), float(excess)
+    delay = lag + np.vdot(gradient / born - system.eligibility[classes], thinning)
+    step = np.clip(excess, -3.0, 3.0) / max(delay, lag, np.vdot(gradient / born, thinning) / 4)
+    if not np.isfinite(step):
+        return state, -math.inf
+    return replace(state, growth=float(state.growth + max(step, 0.7 * (floor - state.growth)))), float(excess)
+
+
+def solved(matrices: Array, right: Array) -> Array:
+    """Each matrix's solution for its row of `right`; not finite where it is singular."""
+    return np.array([dgetrs(*dgetrf(matrix)[:2], row)[0] for matrix, row in zip(matrices, right, strict=True)])
 
 
 class Step:
@@ -95,7 +100,7 @@ class Step:
             rows = slice(c * width, (c + 1) * width)
             matrix[rows, c * width + 1 : (c + 1) * width] -= np.outer(residual[c], system.weights / self.masses[c])
         # The trace keeps the matrix regular on a family of solutions.
-        matrix[each * width, each * width] += slack @ pinned + 1e-14
+        matrix[each * width, each * width] += slack @ pinned + (0.0 if pins else 1e-9)
         matrix[:size, size] = linear.by_growth.ravel()
         matrix[:size:width, size + 1 :] = (pinned * births).T
         matrix[size, :size] = np.column_stack([np.zeros(count), system.eligibility[state.classes]]).ravel()
@@ -154,14 +159,14 @@ def newton(system: System, state: State, goal: float, pins: Pins | None = None, 
         length = max(moved.max(), np.abs(grown).max(), abs(by_growth) * step.generation)
         left = length * (length if fresh else 2 * length / before)
         # On a family, a step from a solution is rounding divided by rounding.
-        if left <= goal**2 or np.abs(right * step.rows).max() < 1e-14:
+        if left <= goal**2 or (length < 1e-5 and np.abs(right * step.rows).max() < 1e-13):
             error = 10 * left / step.generation if left <= goal**2 else abs(by_growth)
             error += step.rounding(size) + _ROUNDING * abs(state.growth)
-            taken = 1.0 if length < 1e-3 else 0.0
-            births = over(gradients, state.singles / 2 + taken * by_value[:, 1:])
-            births *= math.exp(taken * by_growth * step.births_by_growth)
-            state = State(state.classes, state.values + taken * by_value, state.growth + taken * by_growth)
-            slack = np.abs(slack + taken * change[size + 1 :]).max(initial=0.0)
+
+            births = over(gradients, state.singles / 2 + by_value[:, 1:])
+            births *= math.exp(by_growth * step.births_by_growth)
+            state = State(state.classes, state.values + by_value, state.growth + by_growth)
+            slack = np.abs(slack + change[size + 1 :]).max(initial=0.0)
             return Root(system.normalised(state), float(error), step.generation, births, pins, float(slack))
         if not fresh and length > before / 2:
             step = None

@@ -1,6 +1,7 @@
 """A pair model's rates, sorted for the separable problem, before any ages are chosen."""
 
 import math
+from collections import defaultdict
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -46,6 +47,7 @@ class Outline:
         )
         self._product = cache(lambda first, second: first * second)
         self._negative = cache(lambda rate: rate * -1.0)
+        self._banded = cache(self._band)
         self.terms = cache(lambda rate, years: terms_of(rate, self.ranges(years)))
         self.summands = cache(lambda rate, years: [term.whole for term in self.terms(rate, years)])
         self.bands = [[self._bands(i, j) for j in range(count)] for i in range(count)]
@@ -73,16 +75,19 @@ class Outline:
             *(model.husband_mortality[i][j], model.wife_mortality[i][j], (model.divorce or model.couple_loss)[i][j]),
             *(model.male_births[i][j], model.female_births[i][j], *model.transmission[i][j]),
         ]
-        bands = []
-        for inside, (husband, wife, ending, sons, daughters, *shares) in oblique.bands(given):
-            children: dict[Rate, Array] = {}
+        return self._banded(marriage, *given)
+
+    def _band(self, marriage: Rate, *given: Rate) -> list[Band]:
+        count, bands = self.model.count, []
+        for inside, (husband, wife, ending, sons, daughters, *shares) in oblique.bands(list(given)):
+            children: dict[Rate, Array] = defaultdict(lambda: np.zeros(2 * count))
             for c in range(2 * count):
                 rate, share = daughters if c >= count else sons, shares[c % count]
                 if share.constant is None:
                     rate = self._product(rate, share)
                 if rate.constant != 0 and share.constant != 0:
-                    children.setdefault(rate, np.zeros(2 * count))[c] = share.constant or 1.0
-            if model.divorce:
+                    children[rate][c] = share.constant or 1.0
+            if self.model.divorce:
                 losses, returning = [husband, wife, ending], ([wife, ending], [husband, ending])
             else:
                 losses, returning = [ending], ([ending, self._negative(husband)], [ending, self._negative(wife)])

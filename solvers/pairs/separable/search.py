@@ -9,7 +9,7 @@ from solvers.numerics.grids import Array, merged
 from solvers.pairs.separable import enclosure
 from solvers.pairs.separable.ageless import Ageless
 from solvers.pairs.separable.equations import State, System
-from solvers.pairs.separable.families import Branch, branch_through
+from solvers.pairs.separable.families import NO_SLACK, Branch, branch_through
 from solvers.pairs.separable.layout import AgelessLayout, Layout
 from solvers.pairs.separable.mesh import Indices
 from solvers.pairs.separable.newton import Root, newton, renew
@@ -18,6 +18,8 @@ from solvers.pairs.separable.supports import starting_shares
 ADVICE = "Use fewer communities, or tables with fewer groups."
 #: Solutions whose shares of births and of singles agree to this, relative to each share, are one.
 _SAME = 1e-4
+#: As λ falls, old singles crowd out the young. The search ends where log ρ(λ) is this much above its least.
+_PAST_THE_BEST = 0.5
 
 
 @dataclass(slots=True)
@@ -28,13 +30,15 @@ class Findings:
     classes: Indices
     branches: list[Branch] = field(default_factory=list)
     starts: int = 0
+    #: The growth rate down to which a population of even shares was tried.
+    lowest: float = -np.inf
 
     @property
     def system(self) -> System:
         return self.layout.system(0)
 
     def add(self, root: Root | None) -> None:
-        if root is not None and not self._knows(root):
+        if root is not None and root.slack < NO_SLACK and not self._knows(root):
             branch = branch_through(self.system, root)
             if not self._knows(branch.root):
                 self.branches.append(branch)
@@ -53,13 +57,17 @@ def same(system: System, first: State, second: State) -> bool:
     return bool(np.abs(np.log(sizes[0] / sizes[1])).max() < _SAME)
 
 
-def _renewed(system: System, state: State, shares: Array | None, floor: float, most: int) -> tuple[State, bool]:
-    """After at most so many generations; and whether the population then about replaces itself."""
-    for done in range(most):
-        state, excess = renew(system, state, shares, floor)
-        if done and abs(excess) < 0.1:
-            return state, True
-    return state, False
+def _renewed(system: System, state: State, shares: Array | None, floor: float, most: int) -> State:
+    """Until the population about replaces itself, or a lower λ only makes that worse."""
+    best = -np.inf
+    for _ in range(most):
+        after, excess = renew(system, state, shares, floor)
+        if excess < min(best - _PAST_THE_BEST, 0.0):
+            break
+        state, best = after, max(best, min(excess, 0.0))
+        if abs(excess) < 0.2:
+            break
+    return state
 
 
 def _look(found: Findings, first: State, budget: float) -> None:
@@ -69,16 +77,20 @@ def _look(found: Findings, first: State, budget: float) -> None:
     starts = starting_shares(found.classes, system.count)
     for shares in starts[: max(1, int(budget / price))]:
         found.starts += 1
-        state = _renewed(system, first, shares, floor, 6)[0]
-        root = newton(system, state, goal)
-        if root is None and (shares.max() > 0.9 or found.starts == 1):
-            # The others may be too few for Newton's method to find; a few generations bring them to their size.
-            if shares.max() > 0.9:
-                state = _renewed(system, state, np.where(shares > 0.9, 1.0, 1e-40), floor, 3)[0]
-            for _ in range(6):
+        state = _renewed(system, first, shares, floor, 4)
+        found.add(newton(system, state, goal))
+        largest = np.argmax(shares)
+        ahead = any(system.birth_shares(branch.root.state)[largest] > 0.9 for branch in found.branches)
+        if 0.9 < shares[largest] < 1 and not ahead:
+            # The others may be too few for Newton's method to find; a generation or two brings them to their size.
+            state = _renewed(system, state, np.where(shares > 0.9, 1.0, 1e-40), floor, 2)
+            state = _renewed(system, state, None, floor, 2)
+            if state.values[:, 0].min() > 1e-30 * state.values[:, 0].max():
+                found.add(newton(system, state, goal))
+        elif not found.branches:
+            for _ in range(3):
                 state = renew(system, state, None, floor)[0]
-            root = newton(system, state, goal) if state.values[:, 0].min() > 1e-30 * state.values[:, 0].max() else None
-        found.add(root)
+            found.add(newton(system, state, goal))
         if found.all_shares_free:
             break
 
@@ -88,7 +100,7 @@ def search_ageless(layout: AgelessLayout, classes: Indices, budget: float) -> Fi
     floor = system.floor(classes)
     state = State(classes, np.ones((len(classes), 2)), max(0.0, floor + 0.1 * system.most_births))
     even = starting_shares(classes, system.count)[0]
-    _look(found, _renewed(system, system.normalised(state), even, floor, 8)[0], budget)
+    _look(found, _renewed(system, system.normalised(state), even, floor, 12), budget)
     return found
 
 
@@ -116,15 +128,19 @@ def complete(found: Findings, others: list[Findings]) -> bool:
 def search_aged(layouts: list[Layout], classes: Indices, budget: float) -> Findings:
     """`layouts` are those made so far, the latest last. One is used again if it suits, and new ones are added."""
     layout, state, settled = _first_state(layouts, classes)
+    if not settled and len(classes) == 2:
+        return Findings(layout, classes, starts=1, lowest=state.growth)
+    lowest = state.growth
     if not settled:
         # Even shares do not replace themselves, but others may; they are looked for nearer to a growth rate of 0.
         layout = layouts[0]
         state = _unstructured(layout, classes)
-    found = Findings(layout, classes)
+    found = Findings(layout, classes, lowest=lowest)
     _look(found, state, budget)
     more, caution = np.empty(0), 8.0
     for _ in range(8):
-        states = [branch.root.state for branch in found.branches]
+        roots = [branch.root for branch in found.branches]
+        states = [root.state for root in roots]
         lacking = [layout.lacks(state) for state in states]
         growths = [root.state.growth for branch in found.branches for root in (branch.root, *branch.members)]
         fits = not any(len(ages) or outlive for ages, outlive in lacking)
@@ -138,8 +154,8 @@ def search_aged(layouts: list[Layout], classes: Indices, budget: float) -> Findi
         )
         layouts.append(layout)
         found = replace(found, layout=layout, branches=[])
-        for state in states:
-            found.add(newton(layout.system(0), layout.system(0).adopted(state, mesh), 1e-5))
+        for root in roots:
+            found.add(newton(layout.system(0), layout.system(0).adopted(root.state, mesh), 1e-7, root.pins))
         if len(found.branches) < len(states):
             _look(found, layout.system(0).adopted(states[0], mesh), budget)
     return found
@@ -163,8 +179,8 @@ def _first_state(layouts: list[Layout], classes: Indices) -> tuple[Layout, State
     outline, system = layout.outline, layout.system(0)
     floor, least = system.floor(classes), outline.lifespans.lowest(classes)
     even = starting_shares(classes, system.count)[0]
-    state, settled = _unstructured(layout, classes), False
-    for _ in range(40):
+    state, settled, best = _unstructured(layout, classes), False, -np.inf
+    for _ in range(80):
         if not layout.suits(classes, state.growth):
             suited = next((each for each in layouts if each.suits(classes, state.growth)), None)
             if suited is None:
@@ -173,7 +189,10 @@ def _first_state(layouts: list[Layout], classes: Indices) -> tuple[Layout, State
         elif settled or state.growth < least:
             break
         # A mesh tells little of growth rates far below those that it was made for.
-        lowest = state.growth - min(0.9 * (state.growth - floor), 30 / layout.years + 0.3 * abs(state.growth))
+        lowest = state.growth - min(0.9 * (state.growth - floor), 8 / layout.years + 0.5 * abs(state.growth))
         system = layout.system(0)
-        state, settled = _renewed(system, system.normalised(state), even, lowest, 3)
+        state, excess = renew(system, system.normalised(state), even, lowest)
+        if not excess > best - _PAST_THE_BEST:
+            return layout, state, False
+        settled, best = abs(excess) < 0.1, max(best, min(excess, 0.0))
     return layout, state, settled

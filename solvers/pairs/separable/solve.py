@@ -85,10 +85,10 @@ class Problem:
                 "couples again. Look at the marriage rate, the births, and the ages at which they apply."
             )
         floor = min(each.system.floor(each.classes) for each in found)
-        lowest = min(self.outline.lifespans.lowest(each.classes) for each in found)
+        lowest = max(each.lowest for each in found)
         verdict = "There is no solution" if complete else "No solution was found"
         theorem = "couples do not replace themselves (ρ(λ) > 1 in Skakauskas's Theorems 1 and 2)"
-        if floor < 1.01 * lowest:
+        if floor < lowest - 0.01 * abs(lowest):
             return (
                 f"{verdict}: births are too few. At every λ down to {lowest:.3g}, {theorem}. The faster the "
                 "population falls, the more of its singles are old and the fewer of the young marry, so that it dies "
