@@ -133,7 +133,8 @@ export class ResultCard extends Card {
   constructor(id, title, route, { onResult = () => {}, onProblem = () => {} } = {}) {
     super(id, title);
     Object.assign(this, { route, onResult, onProblem, at: {} });
-    this.saveCsv = button("CSV", () => this.downloadTable(), { disabled: true, title: "Download the table" });
+    this.saveCsv = element("select", { disabled: true, "aria-label": "Download a table" }, option("", "CSV"));
+    this.saveCsv.onchange = () => this.downloadTable();
     const asCurl = button("Copy as curl", () => copy(curl(route, this.request), asCurl));
     this.heading.append(this.saveCsv, this.saveSvg, asCurl);
     this.work.append(button("Cancel", () => this.cancel()));
@@ -198,12 +199,13 @@ export class ResultCard extends Card {
     this.views = views;
     if (!views.plots.includes(this.view)) this.view = views.plots[0];
     this.showChooser();
+    this.saveCsv.replaceChildren(option("", "CSV"), ...views.tables.map((view) => option(view, spoken(view))));
+    this.saveCsv.disabled = false;
     const query = new URLSearchParams({ view: this.view, columns: this.columns });
     for (const [axis, value] of Object.entries(this.at)) query.append("at", `${axis}:${value}`);
     const svg = await (await call(`${path}/plot.svg?${query}`)).blob();
     if (!wanted()) return;
     this.showPlot(svg, `${this.title.textContent}: ${spoken(this.view)}`);
-    this.saveCsv.disabled = false;
   }
 
   fail(problem, kind) {
@@ -248,11 +250,9 @@ export class ResultCard extends Card {
     return select;
   }
 
-  /** The table behind the view on show, or else the result's first. */
   async downloadTable() {
-    const { tables } = this.views;
-    const near = { elasticities: "sensitivities", pyramid: "population" }[this.view] ?? this.view;
-    const view = tables.includes(near) ? near : tables[0];
+    const view = this.saveCsv.value;
+    this.saveCsv.value = "";
     try {
       const response = await call(`v1/results/${this.result.key}/table.csv?${new URLSearchParams({ view })}`);
       download(await response.blob(), `${view}.csv`);

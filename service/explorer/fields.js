@@ -46,7 +46,7 @@ function parameter(parameters, name, range, changed, sweep) {
   };
   const node = field(["model", "parameters", name], name, box, slider);
   const across = () => sweep(name, Number(slider.min), Number(slider.max));
-  box.before(button("sweep", across, { className: "quiet", title: `Plot λ across the range of ${name}` }));
+  box.before(button("sweep", across, { className: "quiet", title: `Solve across the range of ${name}` }));
   node.classList.add("parameter");
   return node;
 }

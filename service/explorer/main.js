@@ -8,7 +8,7 @@ import { isObject, showFields, showMessages } from "./fields.js";
 import { TABLE_RANGES, Uploads } from "./uploads.js";
 
 const FIRST_SCENARIO = "human-life-cycle";
-const SWEEP_POINTS = 41;
+const SWEEP_POINTS = 21;
 
 /** `scenario` is null for uploaded tables. `original` is the study before the user's changes. */
 const state = { scenario: null, cases: [], caseIndex: 0, study: null, original: null };
@@ -17,17 +17,20 @@ let opened = 0;
 
 const growth = new ResultCard("growth", "Stable structure", "v1/growth", {
   onResult(result, solution) {
+    growth.lacking = false;
     showHeadline(result, solution, state.scenario ? "" : uploads.standIn);
     showMessages("growth", "warning", result.warnings ?? []);
   },
   onProblem(errors, kind) {
+    growth.lacking = growth.optional;
     showHeadline(null, 0, kind === "problem" ? "The request was refused: see the message." : "No growth rate.");
     showMessages("growth", kind, kind === "problem" ? errors : []);
   },
 });
 const simulate = new ResultCard("simulate", "Projection", "v1/simulate", {
   onResult(result) {
-    simulate.title.textContent = `Projection, to a relative error of ${result.error.toExponential(1)}`;
+    const error = `relative error ${result.error.toExponential(1)}`;
+    simulate.title.replaceChildren("Projection ", element("small", { className: "aside" }, error));
     showMessages("simulate", "warning", result.warnings ?? []);
   },
   onProblem(errors, kind) {
@@ -54,12 +57,15 @@ function casesOf(scenario) {
 }
 
 function sweepAcross(name, from, to) {
-  const { model, growth: options } = state.study;
+  const { model } = state.study;
   sweep.name = name;
   sweep.grid = { [name]: { from, to, count: SWEEP_POINTS } };
   sweep.title.textContent = `Across the range of ${name}`;
-  const request = { model: { ...model, parameters: { ...model.parameters, [name]: from } }, tolerance: options?.tolerance };
-  sweep.ask({ growth: request, grid: sweep.grid });
+  // A model without a growth rate has its projection swept.
+  const operation = state.study.simulate && (!state.study.growth || growth.lacking) ? "simulate" : "growth";
+  const { profiles, sensitivities, ...options } = state.study[operation] ?? {};
+  const request = { model: { ...model, parameters: { ...model.parameters, [name]: from } }, ...options };
+  sweep.ask({ [operation]: request, grid: sweep.grid });
 }
 
 let addressTimer;

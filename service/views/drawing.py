@@ -21,8 +21,8 @@ from service.views.charts import Bars, Chart, Map, Note, Picture, Pyramid
 from service.views.style import STYLE, plain
 from service.views.ticks import Ticks
 
-#: Lengths are in inches.
-_WIDTH, _HEIGHT, _LEFT, _LINE = 4.8, 3.4, 0.92, 0.2
+#: Lengths are in inches. The height is that of the axes and their title.
+_WIDTH, _HEIGHT, _LEFT, _LINE = 4.8, 2.85, 0.92, 0.2
 #: Matplotlib overflows as it scales axes near the largest float.
 _LARGEST = 1e300
 # With no date in it, a picture has the same bytes each time.
@@ -42,9 +42,10 @@ def render(picture: Picture, format: str = "svg", columns: int | None = None) ->
     title = plain(picture.title, 46 * columns, lines=3)
     titles = [plain(chart.title, 44, lines=2) for chart in charts]
     top = 0.17 + _LINE * max(len(text.splitlines()) for text in titles)
-    legend = _LINE * max(map(legends.rows, charts))
-    bottom, each = 0.55 + legend, _HEIGHT + legend
-    width, height = _WIDTH * columns, each * rows + (0.1 + _LINE * len(title.splitlines()) if title else 0)
+    bottoms = [0.55 + _LINE * max(map(legends.rows, charts[n * columns :][:columns])) for n in range(rows)]
+    up = _HEIGHT - top
+    width = _WIDTH * columns
+    height = _HEIGHT * rows + sum(bottoms) + (0.1 + _LINE * len(title.splitlines()) if title else 0)
     with _settings, mpl.style.context(["default", STYLE]), warnings.catch_warnings(), np.errstate(all="ignore"):
         # The reader's fonts set the text, so a glyph that Matplotlib's font lacks does no harm.
         warnings.simplefilter("ignore", UserWarning)
@@ -52,8 +53,9 @@ def render(picture: Picture, format: str = "svg", columns: int | None = None) ->
         figure.text(0.1 / width, 1 - 0.1 / height, title, va="top", fontsize=11, fontweight="bold")
         for n, chart in enumerate(charts):
             left, right = _margins(chart)
-            x, y = _WIDTH * (n % columns) + left, each * (rows - 1 - n // columns) + bottom
-            across, up = _WIDTH - left - right, each - top - bottom
+            row, column = divmod(n, columns)
+            x, y = _WIDTH * column + left, _HEIGHT * (rows - 1 - row) + sum(bottoms[row:])
+            across = _WIDTH - left - right
             axes = figure.add_axes((x / width, y / height, across / width, up / height))
             axes.set_title(titles[n], x=min(0, (_LEFT - left) / across), pad=8)
             axes.set(xlabel=plain(chart.x_label), ylabel=plain(chart.y_label))

@@ -31,10 +31,13 @@ _TAILED = ("age", "male age", "female age", "duration", "size")
 
 
 def _reach(ends: np.ndarray, profiles: Iterable[np.ndarray]) -> float:
-    """The end of the last group in which any of `profiles` can be seen."""
+    """A little past the end of the last group in which any of `profiles` can be seen."""
     heights = np.nan_to_num(np.abs(np.array(list(profiles)))).max(axis=0)
     seen = np.flatnonzero(heights > _NEGLIGIBLE * heights.max())
-    return float(ends[min(seen[-1] + 1, len(ends) - 1)] if len(seen) else ends[-1])
+    if not len(seen) or seen[-1] == len(ends) - 1:
+        return float(ends[-1])
+    last, following = ends[seen[-1] : seen[-1] + 2]
+    return float(min(following, last + 0.1 * abs(last)) if last else following)
 
 
 @singledispatch
@@ -159,7 +162,7 @@ def _map(chart: Map, axes: Axes) -> None:
             logarithmic(axis)
     if chart.values.ndim == 1:
         many = len(chart.values) > _MOST_MARKS
-        colours |= {"edgecolors": "#8795a1", "linewidths": 0 if many else 0.4, "rasterized": many}
+        colours |= {"edgecolors": "#8795a1", "linewidths": 0 if many or chart.population else 0.4, "rasterized": many}
         marks: Any = axes.scatter(chart.x, chart.y, 6 if many else 28, chart.values, **colours)
     else:
         x, y = (

@@ -108,11 +108,14 @@ def _cohorts(result: Result, now: int) -> list[Chart]:
         points, masses = np.array(in_time[now]["points"], dtype=float), np.array(in_time[now]["masses"], dtype=float)
         title = f"Cohorts of {spoken(name)}, t = {result['times'][now]:.6g}"
         if points.ndim == 2:
+            men, women = points.T
             charts.append(
-                Map(title, points[:, 0], points[:, 1], masses, "mass", x_label="male age", y_label="female age")
+                Map(title, men, women, masses, "mass", population=True, x_label="male age", y_label="female age")
             )
         else:
-            charts.append(Curves(title, [Curve("", points, masses, joined=False)], x_label="point", y_label="mass"))
+            charts.append(
+                Curves(title, [Curve("", points, masses, joined=False)], x_label="age or size", y_label="mass")
+            )
     return charts
 
 

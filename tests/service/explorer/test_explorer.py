@@ -54,9 +54,13 @@ def copied(page, button):
     return page.evaluate("navigator.clipboard.readText()")
 
 
-def saved(page, card, button):
+def saved(page, card, table=None):
+    """The text of a table, or else of the plot."""
     with page.expect_download() as download:
-        page.locator(f"#{card}").get_by_role("button", name=button).click()
+        if table:
+            page.locator(f"#{card}").get_by_label("Download a table").select_option(table)
+        else:
+            page.locator(f"#{card}").get_by_role("button", name="SVG").click()
     return download.value.path().read_text()
 
 
@@ -67,7 +71,7 @@ def test_a_scenario_shows_lambda_and_plots_and_fits_a_phone(visit):
     await_plot(page, "growth")
     await_plot(page, "simulate")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert saved(page, "simulate", "CSV").startswith("t,total,value,error")
+    assert saved(page, "simulate", "totals").startswith("t,total,value,error")
 
 
 def test_lambda_the_plot_the_command_and_the_address_follow_a_slider(visit, client):
@@ -77,14 +81,14 @@ def test_lambda_the_plot_the_command_and_the_address_follow_a_slider(visit, clie
     for value in ("0.06", "0.07", "0.08", "0.09"):
         field(page, "/model/parameters/b").get_by_role("slider").fill(value)
     await_rate(page, 0.07)
-    assert "λ = 0.07" in saved(page, "growth", "SVG")
+    assert "λ = 0.07" in saved(page, "growth")
 
     _, url, *_, body = shlex.split(copied(page, page.locator("#growth").get_by_text("Copy as curl")))
     assert client.post(url, content=body).json()["solutions"][0]["lambda"] == pytest.approx(0.07, abs=1e-8)
 
     field(page, "/model/parameters/b").get_by_text("sweep").click()
     await_plot(page, "sweep")
-    assert len(saved(page, "sweep", "CSV").splitlines()) == 1 + 41
+    assert len(saved(page, "sweep", "points").splitlines()) == 1 + 21
 
     eventually(lambda: "study=" in page.evaluate("location.hash"))
     await_rate(visit(page.evaluate("location.hash")[1:]), 0.07)
