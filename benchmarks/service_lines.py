@@ -17,7 +17,7 @@ import psutil
 import solvers
 from benchmarks.lines import Line, throughput, within
 from service.settings import usable_cores
-from tests.service.processes import PATIENCE, Node, accept, eventually
+from tests.service.processes import PATIENCE, Node, accept, eventually, running
 from tests.service.requests import long_run
 
 POINTS = 10_000
@@ -83,9 +83,14 @@ def cache_lines(node: Node) -> Iterator[Line]:
     locations = [accept(node.client, long_run(2400 + number), "/v1/simulate") for number in range(2 * cores)]
     eventually(lambda: node.metric('lotka_busy_solvers{lane="long"}') == cores)
     hits = max(requests_per_second(node, "POST /v1/growth", body) for _ in range(5))
-    for location in locations:
+    busy = [process for process in node.solvers() if process.status() == psutil.STATUS_RUNNING]
+    start = time.perf_counter()
+    for location in reversed(locations):
         node.client.delete(location).raise_for_status()
+    eventually(lambda: not any(map(running, busy)), pause=0.002)
+    stopped = time.perf_counter() - start
     yield throughput("A cache hit while the pool is full", hits, static, "GET /healthz, idle", 0.4, "requests/s")
+    yield within("Stopping every running kernel with DELETE", stopped, 1.0, "one second", 1)
 
 
 def _processes(node: Node) -> list[psutil.Process]:

@@ -24,6 +24,7 @@ import click
 import httpx
 import psutil
 
+import solvers
 from tests.service.processes import Node, ending
 
 _CALLERS = 4
@@ -137,6 +138,8 @@ def _memory(nodes: list[Node]) -> float:
     "--postgres", metavar="URL", help="Run two replicas and two workers on this database, which should be new."
 )
 def main(seconds: float, postgres: str | None) -> None:
+    # Or each node would compile the same kernels.
+    solvers.warm(["one_sex"])
     tally: Counter[str] = Counter()
     nodes: list[Node] = []
     numbers, done, memory = count(), threading.Event(), []

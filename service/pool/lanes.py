@@ -9,6 +9,7 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Callable
+from itertools import cycle
 from typing import Any
 
 from msgspec import Struct
@@ -29,14 +30,19 @@ class Overdue(Exception):
     """A task passed the cap on time, and was killed."""
 
 
-class _Lane:
-    """A semaphore that can be tried without waiting, and the idle processes that go with it."""
+class Seats:
+    """A semaphore that can be tried without waiting, and the idle processes that go with it.
+
+    The quick lane serves its oldest and its newest waiter by turns. So a newcomer need not wait until
+    a whole flood of jobs has proved long, and still nobody waits for ever.
+    """
 
     def __init__(self, name: str, size: int) -> None:
         self.name = name
         self.size = self.free = size
         self.idle: list[Solver] = []
         self._waiting: deque[asyncio.Future[None]] = deque()
+        self._ends = cycle([self._waiting.popleft, *([self._waiting.pop] if name == "quick" else [])])
         metrics.BUSY.labels(name).set_function(lambda: self.size - self.free)
 
     def try_enter(self) -> bool:
@@ -57,14 +63,15 @@ class _Lane:
             raise
 
     def leave(self) -> None:
+        take = next(self._ends)
         while self._waiting:
-            if not (turn := self._waiting.popleft()).done():
+            if not (turn := take()).done():
                 return turn.set_result(None)
         self.free += 1
 
 
-class _Seat(Struct):
-    lane: _Lane
+class _Place(Struct):
+    lane: Seats
     outgrown: bool = False
 
 
@@ -74,8 +81,8 @@ class Pool:
     def __init__(self, settings: Settings) -> None:
         self.warm = False
         self._settings = settings
-        self._quick, self._long = _Lane("quick", settings.workers), _Lane("long", settings.workers)
-        self._lanes = {"quick": self._quick, "long": self._long, "background": _Lane("background", 1)}
+        self._quick, self._long = Seats("quick", settings.workers), Seats("long", settings.workers)
+        self._lanes = {"quick": self._quick, "long": self._long, "background": Seats("background", 1)}
 
     async def fill(self) -> None:
         """Start the quick lane's processes, once the kernels are compiled."""
@@ -102,7 +109,7 @@ class Pool:
 
         Raises Died, Raised, Overdue or Outgrown.
         """
-        seat = _Seat(self._lanes[lane])
+        seat = _Place(self._lanes[lane])
         await seat.lane.enter()
         try:
             solver = await self._take(seat.lane)
@@ -118,7 +125,7 @@ class Pool:
 
     async def _watch(
         self,
-        seat: _Seat,
+        seat: _Place,
         solver: Solver,
         function: Callable[..., Any],
         arguments: tuple[Any, ...],
@@ -156,7 +163,7 @@ class Pool:
         finally:
             timer.cancel()
 
-    async def _take(self, lane: _Lane) -> Solver:
+    async def _take(self, lane: Seats) -> Solver:
         idle = [self._quick.idle if lane is self._quick else self._long.idle]
         if not self.warm or self._settings.warmed != WARMABLE:
             # Loading a kernel makes a quick task look long. A new process would only have to load it again.
