@@ -9,7 +9,8 @@ bound for this one as long as the values converge fast. Where they are seen not 
 
 A scheme is `rough` where jumps fall between its grid lines: past the leading powers, its error has
 a known order but an erratic coefficient. Then n doubles, and the estimate is an envelope over the last
-three differences, so that no single chance agreement ends the refinement.
+three differences, so that no single chance agreement ends the refinement. The scheme must feel a jump
+wherever it lies: a rule that only samples the middles of cells misses one beside an edge at every level.
 """
 
 import math

@@ -33,7 +33,10 @@ def _cuts_within(cuts: Array, low: float, high: float, by_age: bool) -> tuple[in
 
 @kernel_in_place
 def _survey(flow: Flow, cohorts: Array, j: int, behind: float, parts: Array, found: Array) -> None:
-    """Fill `found`, and the rows of `parts`: middle, time to pass, hazard and, last, the two ends. `behind` is the next cohort's span."""
+    """Fill `found`, and the rows of `parts`: middle, time to pass, hazard and, last, the two ends.
+
+    `behind` is the span of the next younger cohort.
+    """
     low, high, point, cuts = cohorts[2, j + 1], cohorts[2, j], cohorts[0, j], flow.pieces[0]
     first, stop = _cuts_within(cuts, low, high, flow.by_age)
     count, at = stop - first + 1, parts[:1]

@@ -144,7 +144,6 @@ class Layout:
 
         `crossing` says whether anybody passes a break or the end, and `crowding` is the range of N.
         """
-        population = self.population
         ranges = self.ranges | {"N": (0.8 * crowding[0], 1.2 * crowding[1] + 1e-300)}
         in_crowding = survey(self.rates, "N", ranges)
         surveys = (self.along, self.in_time, in_crowding)

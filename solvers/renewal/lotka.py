@@ -59,13 +59,14 @@ class LifeTable:
         if math.isinf(population.end):
             self.quiet_from = max(last_feature(self.rates, population.variable), population.start)
         self.first_reach = max(4 * (self.quiet_from - population.start), 256.0)
+        self.bounds = np.empty(0)
         self._look(min(population.end, population.start + self.first_reach))
 
     def _look(self, horizon: float) -> None:
         """Find the rates' breaks up to an x."""
         x, start = self.population.variable, self.population.start
         found = survey(self.rates, x, {x: (start, horizon)})
-        self.bounds = feature_bounds(found, start, horizon)
+        self.bounds = merged(self.bounds, feature_bounds(found, start, horizon), apart=0.0)
         self.widest = max(8 * found.width, (min(horizon, 2 * self.quiet_from - start) - start) / 500)
 
     def life(
@@ -147,11 +148,11 @@ class LifeTable:
 
 
 def feature_bounds(found: Survey, start: float, end: float) -> Array:
-    """The ends, the breaks, and points that close in on any narrow peak."""
+    """The ends, the breaks, and points that close in on any narrow feature, which may lie at an end."""
     near = np.empty(0)
     if 64 * found.width < end - start and len(found.landmarks) <= 1000:
         reach = found.width * 4.0 ** np.arange(min(math.log((end - start) / max(found.width, 1e-300), 4) - 1, 24))
-        near = (found.landmarks[:, None] + np.concatenate([-reach, reach])).ravel()
+        near = (np.append(found.landmarks, [start, end])[:, None] + np.concatenate([-reach, reach])).ravel()
     return merged([start, end], found.breaks, near[(near > start) & (near < end)], apart=0.0)
 
 
