@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
+import solvers
 from benchmarks.random_models import Reference
 from benchmarks.random_models.life_histories import Array, Course, Drawing, definition
 
@@ -37,7 +38,7 @@ def draw_run(rng: np.random.Generator, by_age: bool) -> dict[str, Any]:
         size = drawing.scale if by_age else 0.2
         parameters |= {"deadly": drawing.rate(0.005, 0.05) / size, "stifling": rng.uniform(0, 0.2) / size}
     model |= {"mortality": "death + deadly*N", "fertility": "birth*season/(1 + stifling*N)"}
-    if rng.random() < 0.15:  # rates that are no product, for which there is no reference
+    if rng.random() < 0.1:  # rates that are no product, for which there is no reference
         name = "growth" if not by_age else "mortality"
         model[name] = f"({model[name]})/(1 + 0.3*N/(1 + N)*exp(-{x}/{drawing.place(5 * drawing.scale)!r}))"
         parameters["entangled"] = 1.0
@@ -79,15 +80,26 @@ def growth_reference(request: dict[str, Any]) -> Reference:
     return Reference([root], 2e-16 / unit, "Gauss's rule on a fine grid")
 
 
-def run_reference(request: dict[str, Any]) -> Reference | None:
+def run_reference(request: dict[str, Any]) -> Reference:
     """Volterra's equation for the births by the trapezoidal rule, at three steps, extrapolated."""
     if "entangled" in request["model"]["parameters"]:
-        return None
+        return _tighter_run(request)
     one, two, three = (_volterra(request, n) for n in (1, 2, 3))
     good, best = (9 * three - 4 * two) / 5, one / 24 - 16 / 15 * two + 81 / 40 * three
     scales = np.maximum(np.abs(best), 1e-9 * np.abs(best[:2]).max(axis=0))
     uncertainty = float(np.max(np.abs(best - good) / scales)) / 4 + 1e-12
     return Reference(dict(zip(("population", "births", "mean"), best, strict=True)), uncertainty, "Volterra's equation")
+
+
+def _tighter_run(request: dict[str, Any]) -> Reference:
+    """At 1e-9 where that takes a second at most, and otherwise at 1e-7."""
+    try:
+        with solvers.running(solvers.Limits(work=1e9)):
+            answer = solvers.simulate(request | {"tolerance": 1e-9})
+    except solvers.ModelError:
+        with solvers.running(solvers.Limits(work=3e11)):
+            answer = solvers.simulate(request | {"tolerance": 1e-7})
+    return Reference(answer["totals"], answer["error"], "a tighter run")
 
 
 def _volterra(request: dict[str, Any], n: int) -> Array:

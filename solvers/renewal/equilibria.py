@@ -18,16 +18,18 @@ from solvers.results import Equilibrium
 from solvers.spec import Profiles
 
 _SCAN = np.append(0.0, 10 ** np.arange(-4, 15.1, 0.5))
+#: Nearer to 1 than this, R₀ is on neither side of it.
+_NOISE = 1e-13
 
 
 def equilibria(population: Population, profiles: Profiles | None) -> list[Equilibrium]:
     """Every steady population that a scan of N up to 1e15 finds, smallest first."""
     search = _Search(population)
-    points = search.scan()
+    points = [crowding for crowding in search.scan() if abs(search.excess(crowding)) > _NOISE]
     found = []
     for low, high in pairwise(points):
         before, after = search.excess(low), search.excess(high)
-        if before * after < 0 or (after == 0 and before != 0):
+        if before * after < 0:
             crowding = brentq(search.excess, low, high, xtol=1e-300, rtol=1e-15, maxiter=300, disp=False)
             if abs(search.excess(crowding)) < 1e-7:
                 found.append(search.describe(crowding, before < 0, profiles))
