@@ -15,7 +15,7 @@ TOLERANCES = (1e-3, 1e-4, 1e-5)
 
 
 def draw(rng: np.random.Generator) -> dict[str, Any]:
-    rates, count = Rates(rng), int(rng.choice([1, 2, 3], p=[0.4, 0.45, 0.15]))
+    rates, count = Rates(rng), int(rng.choice([1, 2, 3], p=[0.5, 0.42, 0.08]))
 
     def by_pair(rate: Callable[[], str]) -> Any:
         shape = rate()
@@ -23,7 +23,7 @@ def draw(rng: np.random.Generator) -> dict[str, Any]:
 
     births, divorce = rates.births(), rates.divorce()
     couples = rates.couples(20) if rng.random() < 0.4 else "0"
-    if rates.by_age and rng.random() < 0.35:
+    if rates.by_age and rng.random() < 0.3:
         divorce = f"{divorce} + {rates.uniform(0, 0.08)}*{rates.hump('duration', 1, 15)}"
         births = f"({births})*(0.3 + {rates.hump('duration', 1, 20)})" if rng.random() < 0.6 else births
         couples = f"({couples})*exp(-duration/{rates.uniform(3, 10)})"
@@ -48,5 +48,5 @@ def draw(rng: np.random.Generator) -> dict[str, Any]:
 
 def reference(request: dict[str, Any]) -> Reference:
     if uses_ages(request):
-        return tighter_run(simulation(solvers.decode("simulate", request | {"tolerance": 1e-8})), 2e9)
+        return tighter_run(simulation(solvers.decode("simulate", request | {"tolerance": 1e-7})), 1e9)
     return Reference(delay_equations(request), 1e-10, "the delay equations")

@@ -120,7 +120,7 @@ def tighter_run(simulation: Simulation, work: float) -> Reference:
         return runs[level]
 
     simulation.run = once
-    with solvers.running(solvers.Limits(work=max(work, simulation.least.work * 10))), np.errstate(all="ignore"):
+    with solvers.running(solvers.Limits(work=max(work, simulation.least.work * 4))), np.errstate(all="ignore"):
         try:
             answer = simulation.solve()
         except solvers.ModelError as refusal:

@@ -35,7 +35,7 @@ def on_grid(points: Array | float, step: float) -> NDArray[np.bool_]:
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """`step` is the coarsest, and the run ends at `end`, the first multiple of it from the last time on.
+    """`step` is the coarsest, and the run goes no further than `end`, a multiple of it.
 
     `ages`, `durations` and `times` are the breaks along each. The solution is smooth in time between multiples of
     `piece`. Rates have `obliques` if their breaks move with several variables; these are all `aligned` with the grid,
@@ -87,13 +87,15 @@ def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
 
     ages, durations = merged(breaks_along("age", *WEDDING), [low, high]), breaks_along("duration")
     moments, lines = breaks_along("t"), [line for each in obliques.values() for line in each.lines]
-    diagonal = all(abs(slope) == 1 for line in lines for slope in line.slopes.values())
+    diagonal = all(sorted(line.slopes.values()) == [-1, 1] for line in lines)
     breaks = merged(ages, durations, moments, [abs(line.offset) for line in lines if diagonal])
     width = min(each.width for each in found)
     largest = min(high / 24, (high - low) / 4, 1.6 * width, _time_scale(form, ranges, ages, width))
     step = _choose_step(form, breaks, moments, times, edges, largest, tolerance)
 
-    end = horizon if on_grid(horizon, step) else step * math.ceil(horizon / step)
+    # An output just after a break that is off the grid is found from nodes that come later still.
+    reach = max([horizon, *(moments[~on_grid(moments, step)] + 4 * step)])
+    end = reach if on_grid(reach, step) else step * math.ceil(reach / step)
     if end > horizon and form.timed:
         moments = merged(moments, survey(form.timed, "t", ranges | {"t": (0.0, end)}).breaks)
         moments = moments if _valid_until(form, ranges, end) else merged(moments, [horizon])
@@ -111,21 +113,9 @@ def lay_out(form: Form, times: Array, edges: Array, tolerance: float) -> Layout:
         # The coarsest levels interpolate too poorly to be of use in the end.
         powers = powers[: 2 if tolerance > 1e-9 else 3]
     return Layout(
-        step,
-        horizon,
-        end,
-        piece,
-        ages,
-        durations,
-        moments,
-        ranges,
-        obliques,
-        aligned,
-        powers,
-        rough,
-        interpolates,
+        step, horizon, end, piece, ages, durations, moments, ranges, obliques, aligned, powers, rough, interpolates,
         width,
-    )
+    )  # fmt: skip
 
 
 def _survey(form: Form, ranges: Ranges) -> _Surveys:
@@ -162,10 +152,10 @@ def _time_scale(form: Form, ranges: Ranges, breaks: Array, width: float) -> floa
 
 
 def _valid_until(form: Form, ranges: Ranges, end: float) -> bool:
-    """Whether the rates go on smoothly from the last time asked for to the end of its step."""
+    """Whether the rates go on smoothly from the last time asked for to the end of the run."""
     names = ("age", *WEDDING, "duration")
     at = dict(zip(names, np.ix_(*(np.linspace(*ranges[name], 33) for name in names)), strict=True))
-    times = np.linspace(ranges["t"][1], end, 5)[1:]
+    times = np.linspace(ranges["t"][1], end, 9)[1:]
     samples = (rate.values(t=t, **at) for rate in form.timed for t in times)
     return all(np.min(values) >= 0 and np.max(values) < np.inf for values in samples)
 
@@ -217,12 +207,14 @@ def _error_shape(
         powers.update(_ALL_POWERS)
     for each in found:
         for power in each.cusp_powers:
-            first = max(1 + power, 0.25)
+            # A pole of a death rate, as in 1/(max_age − age), leaves a survival that falls along a line.
+            first = 1 + power if power > -1 else 2.0
             powers.update(first * times + k for times in (1, 2) for k in range(4))
             orders += [] if on_grid(each.cusps, step).all() else [first]
     for rate, oblique in obliques.items():
         # A cohort that a jump splits for good would need both of its rates, and not their mean.
         splits = oblique.jumps and rate not in form.matches and rate not in form.start.pairs()
+        splits = splits and any(not sum(line.slopes.values()) for line in oblique.lines)
         if oblique.curved:
             orders.append(1.0 if oblique.jumps else 2.0)
         if oblique.lines and not aligned:

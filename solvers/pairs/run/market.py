@@ -115,7 +115,7 @@ def settle(
         partners[:] = 0.0
         wedded[:] = 0.0
         return 0.0
-    if not pool < 1e305:
+    if not pool - gamma < 1e305:
         return np.nan
     grooms, brides = partners[0], partners[1]
     for _ in range(MAX_PASSES):

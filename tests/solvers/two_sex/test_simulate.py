@@ -75,6 +75,7 @@ STILL = {
         {"male_births": {"t": [0, 2, 10], "values": [0.3, 0.1, 0.5]}, "marriage": {"rate": "where(t > 2, 0.2, 1.5)"}},
         {"male_births": {"t": [0, 3, 7], "values": [0.3, 0.1, 0.4], "between": "linear"}, "times": [3.01, 6.9, 9.77]},
         {"divorce": "0.05*sqrt(1 + t)*(9.4567 - t)", "times": [1, math.pi, 9.4567], "tolerance": 1e-4},
+        {"divorce": "where(t < 9.98765, 0.05, 0.4)", "tolerance": 1e-4},
         {
             "divorce": "where(t < 2.71828, 0.05, 0.4)",
             "female_births": "where(t < 2.71828, 0.28, 0.1) + 0.1*(t > 6.54321)",
@@ -166,6 +167,18 @@ def test_a_narrow_peak_is_not_stepped_over():
 def test_a_cusp_at_birth():
     men = integral(lambda age: math.exp(-0.02 * ((age + 10) ** 1.5 - age**1.5)), 0, 40)
     assert_holds(changed(STILL, male_mortality="0.03*sqrt(age)"), {"males": [100 * men]})
+
+
+@pytest.mark.parametrize("power", [1, 0.5, 2.5])
+def test_a_death_rate_with_a_pole_at_max_age(power):
+    men = integral(lambda age: ((30 - age) / (60 - age)) ** power, 0, 30)
+    request = changed(STILL, male_mortality=f"{power}/(60 - age)", times=[30], tolerance=1e-4)
+    assert_holds(request, {"males": [100 * men]})
+
+
+def test_a_jump_that_moves_against_the_cohorts():
+    men = integral(lambda age: math.exp(-0.1 * min(max(10 - (30 - age) / 2, 0), 10)), 0, 40, 10, 30)
+    assert_holds(changed(STILL, male_mortality="0.1*(t + age > 30)", tolerance=1e-4), {"males": [100 * men]})
 
 
 def test_the_scheme_is_of_second_order_and_of_fourth_once_extrapolated():
