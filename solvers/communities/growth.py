@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+import numpy as np
 from msgspec import UNSET, Meta, Struct, UnsetType, field
 
 from solvers.communities.model import resolve
@@ -58,11 +59,11 @@ def _family(solution: Refined) -> Family | UnsetType:
     ]
     members.sort(key=lambda member: member.birth_shares)
     rates = [member.growth_rate for member in members]
-    varies = f"λ goes from {min(rates):.6g} to {max(rates):.6g} over the members listed"
+    spread = f"λ goes from {min(rates):.6g} to {max(rates):.6g} over the members listed"
     description = (
         f"This is not one solution but a family, in which {free} birth share{' is' if free == 1 else 's are'} free, "
         "so that the start decides which member a population comes to. The figures beside it are those of the member "
-        f"with the most even shares; {varies if max(rates) - min(rates) > 2 * solution.error else 'all have the same λ'}."
+        f"with the most even shares; {spread if np.ptp(rates) > 2 * solution.error else 'all have the same λ'}."
     )
     return Family(dimension=free, description=description, members=members)
 
@@ -101,20 +102,18 @@ def plan(request: CommunitiesGrowth) -> Plan:
     return Plan(problem.cost, solve)
 
 
-_EXAMPLE = {
-    "model": {
-        "kind": "communities",
-        "names": ["A", "B"],
-        "maturity_age": 18,
-        "male_mortality": 0.015,
-        "female_mortality": 0.015,
-        "marriage_rate": 0.2,
-        "divorce": 0.02,
-        "male_births": [[0.06, 0.05], [0.045, 0.04]],
-        "female_births": [[0.06, 0.05], [0.045, 0.04]],
-        "transmission": [[[0.8, 0.2], [0.5, 0.5]], [[0.4, 0.6], [0.15, 0.85]]],
-    },
-    "profiles": {"age": [0, 18, 40, 65, 100]},
+_MODEL = {
+    "kind": "communities",
+    "names": ["A", "B"],
+    "maturity_age": 18,
+    "male_mortality": 0.015,
+    "female_mortality": 0.015,
+    "marriage_rate": 0.2,
+    "divorce": 0.02,
+    "male_births": [[0.06, 0.05], [0.045, 0.04]],
+    "female_births": [[0.06, 0.05], [0.045, 0.04]],
+    "transmission": [[[0.8, 0.2], [0.5, 0.5]], [[0.4, 0.6], [0.15, 0.85]]],
 }
+_BOUNDED = {"model": _MODEL | {"max_age": 80}, "tolerance": 1e-4, "profiles": {"age": 40}}
 
-GROWTH = Operation(CommunitiesGrowth, CommunitiesGrowthResult, plan, (_EXAMPLE,))
+GROWTH = Operation(CommunitiesGrowth, CommunitiesGrowthResult, plan, ({"model": _MODEL}, _BOUNDED))

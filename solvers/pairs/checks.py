@@ -110,17 +110,23 @@ def check_couple_loss(model: PairModel, horizon: float | None) -> None:
         )
 
 
-def check_rates(model: PairModel, typical: float, years: float) -> None:
-    """Refuse a rate that is negative, infinite or undefined within `years` of maturity; most tries are `typical`."""
-    unit = {name: (0.5 + stride * np.arange(_SAMPLES)) % 1 for name, stride in _STRIDES.items()}
-    span = np.where(np.arange(_SAMPLES) % 4, min(typical, years), years)
+def check_rates(model: PairModel, typical: float, years: float, between: Points) -> None:
+    """Refuse a rate that is negative, infinite or undefined within `years` of maturity.
+
+    Most tries are within the `typical` years. `between` has further values to try, of `age` and of `duration`.
+    """
+    extra = max(map(len, between.values()))
+    unit = {name: (0.5 + stride * np.arange(_SAMPLES + extra)) % 1 for name, stride in _STRIDES.items()}
+    span = np.where(np.arange(_SAMPLES + extra) % 4, min(typical, years), years)
     adult = {name: span * unit[name] for name in COUPLE[:2]}
     points = {name: model.maturity_age + value for name, value in adult.items()}
-    points |= {
-        "duration": unit["duration"] * np.minimum(*adult.values()),
-        "age": (model.maturity_age + span) * unit["t"],
-    }
+    points["duration"] = unit["duration"] * np.minimum(*adult.values())
+    points["age"] = (model.maturity_age + span) * unit["t"]
     for rate in dict.fromkeys(model.rates()):
-        if rate.variables and not 0 <= np.min(values := rate.values(**points)) <= np.max(values) < math.inf:
-            order = np.argsort(sum(points[name] for name in rate.variables))
-            rate(**{name: value[order] for name, value in points.items()})
+        at = points
+        if len(rate.variables) == 1:
+            (name,) = rate.variables
+            at = {name: np.append(points[name], between["duration" if name == "duration" else "age"])}
+        if rate.variables and not 0 <= np.min(values := rate.values(**at)) <= np.max(values) < math.inf:
+            order = np.argsort(sum(at[name] for name in rate.variables))
+            rate(**{name: value[order] for name, value in at.items()})

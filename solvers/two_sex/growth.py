@@ -74,16 +74,15 @@ def plan(request: TwoSexGrowth) -> Plan:
     return Plan(problem.cost, solve)
 
 
-_EXAMPLE = {
-    "model": {
-        "kind": "two_sex",
-        "male_mortality": 0.1,
-        "female_mortality": 0.08,
-        "divorce": 0.05,
-        "male_births": 0.3,
-        "female_births": 0.28,
-        "marriage": {"rate": 1.5, "female_eligibility": 0.7},
-    }
+_MODEL = {
+    "kind": "two_sex",
+    "male_mortality": 0.1,
+    "female_mortality": 0.08,
+    "divorce": 0.05,
+    "male_births": 0.3,
+    "female_births": 0.28,
+    "marriage": {"rate": 1.5, "female_eligibility": 0.7},
+    "max_age": 40,
 }
 
-GROWTH = Operation(TwoSexGrowth, TwoSexGrowthResult, plan, (_EXAMPLE,))
+GROWTH = Operation(TwoSexGrowth, TwoSexGrowthResult, plan, ({"model": _MODEL},))

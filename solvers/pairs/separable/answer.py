@@ -6,12 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from solvers.limits import Cost, require_affordable
 from solvers.numerics.grids import Array
 from solvers.outputs import counts, finite_rate, group_edges, require_printable, round_edges
 from solvers.pairs.model import PairModel
 from solvers.pairs.separable import structure
 from solvers.pairs.separable.layout import Layout
 from solvers.pairs.separable.refinement import Refined
+from solvers.pairs.separable.search import ADVICE
 from solvers.pairs.separable.solve import Outcome, Problem, sensitivities_of
 from solvers.pairs.separable.stability import is_stable
 from solvers.results import Axis, Method, Profile
@@ -60,6 +62,10 @@ def describe(
     groups = [groups_of(request, problem, each.root.state.growth, both_ages) for each in outcome.solutions]
     for each in groups:
         check_size(each, problem.outline.model.count, len(groups))
+    # A test of stability takes about as long as 16 solves on the scout, and the profiles 4 ms for each pair.
+    tests = sum(16 * each.layout.cost(0, problem.outline.everyone).work for each in outcome.solutions)
+    pairs = sum(len(each.root.state.classes) ** 2 / 4 for each in outcome.solutions)
+    require_affordable(Cost(tests + 4e6 * pairs, 0.0), "/model", ADVICE)
     slopes = sensitivities_of(request.model, resolve, outcome.solutions) if request.sensitivities else []
     described, layouts = [], list[Layout]()
     for k, solution in enumerate(outcome.solutions):

@@ -11,7 +11,7 @@ from solvers.pairs.separable import kernels
 from solvers.pairs.separable.grid import Grid
 from solvers.pairs.separable.mesh import Indices
 from solvers.pairs.separable.outline import Band
-from solvers.pairs.separable.terms import ONE, Term, total
+from solvers.pairs.separable.terms import ONE, Term
 from solvers.rates import Rate
 
 
@@ -71,10 +71,14 @@ class Couples:
         self.returns = [self._counts(sex, band.returning[sex], widowed=True) for sex in (0, 1)]
         self.children = [(shares, each) for rate, shares in band.children for each in self.sums(rate)]
 
-    def _products(self, rate: Rate) -> list[_Product]:
+    def _products(self, rate: Rate, is_loss: bool = False) -> list[_Product]:
         found = []
-        for term in self.grid.terms(rate):
+        for term, whole in self.grid.terms(rate):
             lag, weddings = self.kept * self.grid.by_lag(term.duration)[:, None], self.weddings
+            if is_loss and len(whole.variables) > 1:
+                # Spouses must return just as their couples were lost, or people would be made and unmade at each jump.
+                found.append(_Product(self.kept, (None, None), weddings * self.grid.along_marriages(whole)))
+                continue
             if term.mixed.variables and self.grid.breaks_with_age(term.mixed):
                 found += [_Product(lag, ages, weddings) for ages in self.grid.factors(term._replace(duration=ONE))]
                 continue
@@ -92,7 +96,7 @@ class Couples:
         """With `widowed`, those whose partners reach the end of life are counted too."""
         plain = self.kept * self.shifts[1 - sex].expiring * widowed
         ones, counts = np.ones((1, self.grid.mesh.size)), []
-        for product in (product for rate in rates for product in self._products(rate)):
+        for product in (product for rate in rates for product in self._products(rate, is_loss=True)):
             weight, met = product.ages[sex], product.lag * self._met(1 - sex, product)
             if weight is None and product.weddings is self.weddings:
                 plain = plain + met

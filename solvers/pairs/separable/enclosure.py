@@ -104,7 +104,7 @@ def enclose(system: Ageless, classes: Indices) -> tuple[Array, Array]:
     support = np.isin(np.arange(4), _places(system)[classes])
     low = np.array([[0.0, not support[1], not support[3], least]])
     high = np.array([[1.0, support[0], support[2], most]])
-    halves = _CORNERS[(_CORNERS <= (high[0] > low[0])).all(axis=1)].astype(bool)
+    halves = _CORNERS[((high[0] > low[0]) >= _CORNERS).all(axis=1)].astype(bool)
     for _ in range(_HALVINGS):
         middle = (low + high)[:, None] / 2
         low, high = np.where(halves, middle, low[:, None]), np.where(halves, high[:, None], middle)

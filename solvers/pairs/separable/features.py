@@ -32,6 +32,11 @@ class Features:
         self.width = min(each.width for each in found)
         self.landmarks = merged(*(each.landmarks for each in found))[:200]
 
+    @property
+    def telling(self) -> Array:
+        """Points in the windows and at the peaks, which a sample at random could miss."""
+        return np.append((self.breaks[1:] + self.breaks[:-1]) / 2, self.landmarks)
+
     def cuts(self, edges: Array, order: int) -> Array:
         """Points between which Gauss's rule of this order misses nothing, besides `edges`."""
         widths = np.diff(edges)
@@ -95,7 +100,7 @@ class Features:
             before = np.hstack([np.zeros((len(lost), 1)), lost[:, :-1].cumsum(axis=1)])
             ahead = np.maximum.accumulate(log_weight[::-1])[::-1][np.searchsorted(cells.points, edges[:-1]) - 1]
             matters = np.exp(np.minimum(np.append(0.0, ahead[1:]), -before))
-            poor |= ((matters > 1e-12) & (matters * np.abs(lost / 6) ** 3 > 1)).any(axis=0)
+            poor |= ((matters > 1e-12) & (matters * np.abs(lost / 6) ** 4 > 1)).any(axis=0)
             poor &= cells.widths > 1e-10 * edges[1:]
             if not poor.any() or len(edges) > _MOST_ELEMENTS:
                 break

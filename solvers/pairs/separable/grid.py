@@ -1,16 +1,16 @@
 """Rates on a mesh of ages and a rule for durations. Each is evaluated once, however many pairs share it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from solvers.numerics.grids import Array, Cells, gauss, merged
+from solvers.numerics.grids import Array, Cells, gauss
 from solvers.pairs.model import WEDDING
 from solvers.pairs.separable import oblique
 from solvers.pairs.separable.lags import Lags, Overlaps, Shift
-from solvers.pairs.separable.mesh import Mesh
+from solvers.pairs.separable.mesh import Mesh, lagrange
 from solvers.pairs.separable.outline import Outline
 from solvers.pairs.separable.terms import Term, total
 from solvers.rates import Rate
@@ -45,8 +45,9 @@ class Grid:
         self.cuts = outline.features(outline.rates, years, *WEDDING).cuts(mesh.edges, mesh.order)
         self.points, self.projection = mesh.projection(self.cuts)
 
-    def terms(self, rate: Rate) -> list[Term]:
-        return self.outline.terms(rate, self.years)
+    def terms(self, rate: Rate) -> Iterator[tuple[Term, Rate]]:
+        """Each term of a rate, and its product."""
+        return zip(self.outline.terms(rate, self.years), self.outline.summands(rate, self.years), strict=True)
 
     @_once
     def summands(self, rate: Rate) -> list[Rate]:
@@ -131,41 +132,46 @@ class Grid:
         lags = lags[:1] if oblique.is_lifelong(rate) else lags
         for lag in np.array_split(lags, min(len(lags), len(lags) * len(nodes) ** 2 // _CHUNK + 1)):
             sheets.append(_finite(rate.values(male_age=nodes[:, None] + lag, female_age=nodes + lag, duration=lag)))
-        return np.concatenate(sheets)
+        values = np.concatenate(sheets)
+        if self.breaks_with_age(rate):
+            self._project_across_breaks(rate, values)
+        return values
+
+    def _project_across_breaks(self, rate: Rate, values: Array) -> None:
+        """In each panel of lags in which a spouse comes to a break, put the nearest polynomial in place of the rate."""
+        breaks = [self.outline.features([rate], self.years, name).breaks for name in WEDDING]
+        ages = [self.mesh.nodes[:size] for size in values.shape[1:]]
+        for panel, (order, start, width) in enumerate(
+            zip(self.lags.orders, self.lags.edges, self.lags.widths, strict=False)
+        ):
+            his, hers = (_crossings(each + start, width, points) for each, points in zip(ages, breaks, strict=True))
+            alive = [each + start < self.mesh.edges[-1] + self.mesh.widths.max() for each in ages]
+            men, women = np.nonzero(((his < 1).any(axis=1)[:, None] | (hers < 1).any(axis=1)) & np.outer(*alive))
+            cuts = np.sort(np.hstack([his[men], hers[women], np.tile([0.0, 1.0], (len(men), 1))]))
+            (nodes, weights), lengths = gauss(order), np.diff(cuts)[..., None]
+            through = cuts[:, :-1, None] + lengths * nodes
+            lag = start + width * through
+            met = rate.values(
+                male_age=ages[0][men, None, None] + lag, female_age=ages[1][women, None, None] + lag, duration=lag
+            )
+            moments = np.einsum("lpg,lpgk->kl", _finite(met) * lengths * weights, lagrange(through, order))
+            values[np.flatnonzero(self.lags.panel == panel)[:, None], men, women] = moments / weights[:, None]
 
     def lasting(self, *hazards: Rate) -> Array:
         """Survival from the wedding under hazards in several variables, by lag and each age at the wedding."""
         lost = np.zeros((1, 1, 1))
         for rate in hazards:
-            lost = lost + self._hazard(rate)
-        np.negative(lost, out=lost)
+            lost = lost - self._hazard(rate)
         return np.exp(lost.clip(-150.0, 5.0, out=lost), out=lost)
 
     @_once
     def _hazard(self, rate: Rate) -> Array:
-        if oblique.is_lifelong(rate):
-            return self.lags.nodes[:, None, None] * self.along_marriages(rate)
-        return (
-            self._across_breaks(rate) if self.breaks_with_age(rate) else self.lags.integral(self.along_marriages(rate))
-        )
+        values = self.along_marriages(rate)
+        return self.lags.nodes[:, None, None] * values if len(values) == 1 else self.lags.integral(values)
 
-    def _across_breaks(self, rate: Rate) -> Array:
-        """The integral along each marriage, cut where either spouse comes to a break."""
-        men, women = (self.mesh.nodes if name in rate.variables else np.zeros(1) for name in WEDDING)
-        his, hers = (self.outline.features([rate], self.years, name).breaks for name in WEDDING)
-        nodes, weights = gauss(1 if rate.stepped else 3)
-        fixed = merged(self.lags.edges, self.lags.nodes, apart=0.0)
-        wanted = np.searchsorted(fixed, self.lags.nodes)
-        lost = np.empty((self.lags.size, len(men), len(women)))
-        for i, age in enumerate(men):
-            shared = np.concatenate([fixed, np.maximum(his - age, 0.0)])
-            times = np.hstack([np.tile(shared, (len(women), 1)), np.maximum(hers - women[:, None], 0.0)])
-            order = np.argsort(times, axis=1, kind="stable")
-            times = np.take_along_axis(times, order, axis=1)
-            widths = np.diff(times)
-            lag = times[:, :-1, None] + widths[..., None] * nodes
-            values = _finite(rate.values(male_age=age + lag, female_age=women[:, None, None] + lag, duration=lag))
-            sums = np.zeros(times.shape)
-            np.put_along_axis(sums, order[:, 1:], (values @ weights * widths).cumsum(axis=1), axis=1)
-            lost[:, i] = sums[:, wanted].T
-        return lost
+
+def _crossings(ages: Array, width: float, breaks: Array) -> Array:
+    """How far through the next `width` years each of `ages` comes to breaks; rows are padded with 1."""
+    first, stop = np.searchsorted(breaks, ages, "right"), np.searchsorted(breaks, ages + width)
+    met = np.append(breaks, np.inf)[np.minimum(first[:, None] + np.arange((stop - first).max()), len(breaks))]
+    return np.asarray(np.minimum((met - ages[:, None]) / width, 1.0))

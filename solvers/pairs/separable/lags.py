@@ -22,13 +22,14 @@ class Lags:
         self.size = len(self.nodes)
 
     def integral(self, values: Array) -> Array:
-        """The integral from 0 up to each node of values whose first axis, if they have any, is by node."""
+        """The integral from 0 up to each node of a hazard whose first axis, if it has any, is by node."""
         values = np.broadcast_to(values, (self.size, *np.shape(values)[1:]))
         flat = values.reshape(self.size, -1)
         sums, so_far, first = np.empty(flat.shape), np.zeros(flat.shape[1]), 0
         for order, width in zip(self.orders.tolist(), self.widths.tolist(), strict=True):
             panel = slice(first, first := first + order)
-            sums[panel] = so_far + (width * running_integral(order)) @ flat[panel]
+            # A hazard too steep for its panel has a polynomial that dips below 0.
+            sums[panel] = so_far + np.maximum((width * running_integral(order)) @ flat[panel], -1.0)
             so_far += self.weights[panel] @ flat[panel]
         return sums.reshape(values.shape)
 

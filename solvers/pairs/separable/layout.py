@@ -4,7 +4,8 @@ Level 0 is the scout, on which solutions are looked for. Later levels have every
 raise the order; past the highest, they halve the elements.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from solvers.pairs.model import WEDDING
 from solvers.pairs.separable.aged import Aged, step_cost
 from solvers.pairs.separable.ageless import Ageless
 from solvers.pairs.separable.equations import State
-
 from solvers.pairs.separable.lags import Lags
 from solvers.pairs.separable.lifespans import DEPTH
 from solvers.pairs.separable.mesh import Indices, Mesh
@@ -60,8 +60,11 @@ def _fit_durations(outline: Outline, edges: Array, log_weight: Array, young: Arr
 
 def _between_features(durations: Array, ages: Array, breaks: Array) -> Array:
     """A lag that takes one short element to another, or to a break, needs a panel about as short."""
-    soft = ~np.isin(ages[1:-1], breaks)
-    places, scales = ages[1:-1][soft], np.maximum(np.diff(ages)[1:], np.diff(ages)[:-1])[soft]
+    sharp, widths = np.isin(ages, breaks), np.diff(ages)
+    # An element may be short only because a break happens to lie near an edge.
+    needed = np.where(sharp[1:] | sharp[:-1], np.inf, widths)
+    scales = np.minimum(np.maximum(widths[1:], widths[:-1]), 2 * np.minimum(needed[1:], needed[:-1]))
+    places, scales = ages[1:-1][~sharp[1:-1]], scales[~sharp[1:-1]]
     lags = np.abs(np.subtract.outer(np.append(places, breaks), places)).ravel()
     scales = np.maximum.outer(np.append(scales, 0 * breaks), scales).ravel()
     for _ in range(40):
@@ -75,6 +78,8 @@ def _between_features(durations: Array, ages: Array, breaks: Array) -> Array:
 
 class AgelessLayout:
     """Durations out to where no couples are left at any growth rate, where a rate uses duration."""
+
+    rough = None
 
     def __init__(self, outline: Outline) -> None:
         self.outline, self.systems = outline, dict[int, Ageless]()
@@ -186,13 +191,22 @@ class Layout:
         outlive = np.isfinite(self.outline.lifespans.floor(state.classes)) and (late > 1e-5).any()
         return np.setdiff1d(self.features.split(self.ages, rough), self.ages), bool(outlive)
 
+    @cached_property
+    def rough(self) -> float | None:
+        """The order of what no mesh aligns with. A loss that breaks in both ages at once leaves kinks along age gaps."""
+        parts = (part for rate in self.outline.losses for part in self.outline.summands(rate, self.years))
+        crossed = any(
+            all(len(self.outline.features([part], self.years, name).breaks) for name in WEDDING) for part in parts
+        )
+        return self.outline.rough or (2.0 if crossed else None)
+
     def orders(self) -> tuple[int, ...]:
         count = len(self.features.breaks)
         if count > _MOST_BREAKS:
             return 2, 3
         if count > _FEW_BREAKS:
             return (2, 3, 4, 5, 6, 8) if count > _SOME_BREAKS else (3, 4, 5, 6, 8, 10)
-        return (6, 9, 12) if self.outline.rough else (5, 6, 8, 10, 12)
+        return (6, 9, 12) if self.rough else (5, 6, 8, 10, 12)
 
     def grid(self, level: int) -> tuple[Mesh, Lags]:
         if level in self._grids:
@@ -214,6 +228,15 @@ class Layout:
             level, (Mesh(ages, order), Lags(durations, self._kinks(ages, _MOST_KINKS if level else 10), order))
         )
 
+    def _corners(self) -> Iterator[Array]:
+        """The ages at the wedding that lead to a break in age just as a loss breaks in duration."""
+        for part in (part for rate in self.outline.losses for part in self.outline.summands(rate, self.years)):
+            if len(part.variables) > 1 and "duration" in part.variables:
+                ages, lags = (
+                    self.outline.features([part], self.years, *names).breaks for names in (WEDDING, ["duration"])
+                )
+                yield np.subtract.outer(ages, lags)
+
     def _echoes(self) -> Array:
         """Where an oblique break of a marriage rate meets a straight one, the other sex's singles have a kink."""
         rates, start = self.outline.marriage_rates, self.ages[0]
@@ -221,7 +244,7 @@ class Layout:
         men, women = (
             np.append(start, self.outline.features(rates, self.years, name).breaks)[:, None] for name in WEDDING
         )
-        ages = merged(men * slopes + offsets, (women - offsets) / slopes)
+        ages = merged(men * slopes + offsets, (women - offsets) / slopes, *self._corners())
         return ages[(ages > start) & (ages < self.ages[-1])] if len(ages) <= 24 else _NOTHING
 
     def _kinks(self, ages: Array, most: int) -> Array:
@@ -236,7 +259,7 @@ class Layout:
                 lags = np.subtract.outer(second, first)
                 if len(lags := merged(lags[lags > 0], apart=1e-12)) <= most:
                     break
-            kinks += [lags, ages[-1] - wedding if self.reaches_end else _NOTHING]
+            kinks += [lags, ages[-1] - _thinned(every, most) if self.reaches_end else _NOTHING]
         return np.concatenate(kinks)
 
     def system(self, level: int) -> Aged:

@@ -1,7 +1,6 @@
 """Two iterations: one by generations, which is slow but sure, and Newton's, which also finds unstable solutions."""
 
 import math
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 

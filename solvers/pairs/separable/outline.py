@@ -123,7 +123,13 @@ class Outline:
     def check(self, years: float) -> None:
         """Refuse a rate that is negative or undefined up to so many years after maturity."""
         if years > self._checked:
-            check_rates(self.model, self.typical["duration"][1], years)
+            found = {
+                "age": self.features(self.rates, years, *WEDDING),
+                "duration": self.features(self.couple_rates, years, "duration"),
+            }
+            check_rates(
+                self.model, self.typical["duration"][1], years, {name: each.telling for name, each in found.items()}
+            )
             self._checked = years
 
     def features(self, rates: list[Rate], years: float, *variables: str) -> Features:

@@ -13,7 +13,7 @@ from solvers.pairs.separable.families import Branch
 from solvers.pairs.separable.layout import AgelessLayout, Layout
 from solvers.pairs.separable.newton import Root, newton
 
-ADVICE = "Loosen the tolerance. A rate that jumps along a slanted or curved line in a couple's variables is slow."
+ADVICE = "Loosen the tolerance. Slanted or curved jumps, and tables of divorce by both ages, converge slowly."
 #: Each level is taken to gain no more than a halved step does at this order.
 _ORDER = 4.0
 
@@ -78,7 +78,7 @@ def refined(layout: Layout | AgelessLayout, branch: Branch, tolerance: float) ->
         return Cost(each.work * len(first), each.memory)
 
     noise = max(1e-4 * tolerance, 1e-14 / branch.root.generation)
-    order = layout.outline.rough or _ORDER
+    order = layout.rough or _ORDER
     estimate = refine(run, cost, tolerance, scales=absolute, powers=(), rough=order, noise=noise, advice=ADVICE)
     error = max(estimate.error, 4 * max(root.error for root in roots[max(roots)]))
     if error > tolerance:

@@ -51,6 +51,8 @@ class Problem:
 
     def solve(self, tolerance: float) -> Outcome:
         supports, too_many = find_supports(self.layout.system(0).bears)
+        steps = sum(self.layout.cost(level, classes).work for classes in supports for level in range(4))
+        require_affordable(Cost(steps, 0.0), "/model", search.ADVICE)
         layouts, found = [self.layout] if isinstance(self.layout, Layout) else [], []
         for classes in supports:
             budget = _SEARCH_WORK * (0.5 / len(supports) + 0.5 * (classes is supports[0]))
