@@ -48,7 +48,7 @@ def stencils(places: Array, steps: int, kinks: Array, reach: float) -> Stencils:
         low[roomy], high[roomy] = first[roomy], last[roomy]
     starts, weights = places.round().astype(np.int64), np.zeros((len(places), _STENCIL))
     weights[:, 0] = 1.0
-    between = (np.abs(places - starts) > ON_NODE) | (starts < low) | (starts > high)
+    between = (np.abs(places - starts) > 1e-10 * np.abs(places)) | (starts < low) | (starts > high)
     if between.any():
         places, low, high = places[between], low[between], high[between]
         sizes = np.minimum(high - low + 1, np.where((low <= places) & (places <= high), _STENCIL, 4)).astype(np.int64)

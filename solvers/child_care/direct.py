@@ -46,6 +46,7 @@ class DirectScheme:
         work += self.cells * state * (300 + 1.5 * steps + 20 * stops)
         held = (state * (3 + 5 * self.census.by_age) + 1000 * (life.sizes + 1)) * self.cells + 60 * state
         held += self.cells * (self.census.values + len(self.times) * (life.sizes + 2) * 8)
+        held += 6 * self.cells**2 * (self.census.positions is not None)
         return Cost(work, 8 * held)
 
     def run(self) -> Outputs:

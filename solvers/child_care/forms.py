@@ -1,15 +1,20 @@
 """What the form of a rate in several variables tells, beyond a survey along one."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
-from solvers.rates import Rate, Survey, graph
+from solvers.errors import ModelError
+from solvers.rates import Rate, Survey, graph, survey
 from solvers.rates.graph import COMPARISONS, Node, Values
 from solvers.rates.lines import Line, linear_parts
 
+#: A rate made of these alone has neither a break nor a peak.
+_PLAIN = ("number", "variable", "*", "^")
+
 
 def curved_order(rates: Iterable[Rate]) -> float | None:
-    """The order of a quadrature that steps over the rates' breaks along curves: 1 for jumps, 2 for kinks.
+    """The order of a quadrature that steps over the rates' breaks along curves: 1 for jumps, up to 2 for others.
 
     None where every break in several variables is a straight line.
     """
@@ -22,9 +27,20 @@ def curved_order(rates: Iterable[Rate]) -> float | None:
             straight = all(arg in lines for arg in node.args)
             if node.op in COMPARISONS and not straight:
                 orders.append(1.0)
-            elif (node.op in ("min", "max", "abs") and not straight) or node.op == "sqrt":
+            elif node.op in ("min", "max", "abs") and not straight:
                 orders.append(2.0)
+            elif node.op == "sqrt" or (node.op == "^" and node.args[1].op == "number" and node.args[1].value < 1):
+                orders.append(1.5)
     return min(orders, default=None)
+
+
+def crowding_features(crowding: Rate, horizon: float = 0.0) -> list[Survey]:
+    """Surveys of ρ along N, which has no scale of its own, as far as they can be made."""
+    found = []
+    for top in (1e2, 1e8, 1e15) if any(node.op not in _PLAIN for node in crowding.nodes) else ():
+        with suppress(ModelError):
+            found.append(survey(crowding, "N", {"N": (0.0, top), "t": (0.0, horizon)}))
+    return found
 
 
 def crossing_lines(found: Survey) -> list[Line]:

@@ -56,7 +56,7 @@ class Layout:
         )
         self.time_breaks = graded(self.in_time, 0.0, life.horizon) if life.changes else np.empty(0)
         weanings = care - np.append(0.0, start.litter_features.jumps)
-        self.kinks = merged(weanings, self.in_time.jumps)
+        self.kinks = merged(weanings, self.in_time.jumps, [life.horizon] * life.changes)
         fronts = np.append(start.single_features.jumps, care - np.append(weanings, 0.0))
         ages = np.linspace(care, life.max_age, 65)
         deaths = life.mortality.values(age=(ages[1:] + ages[:-1]) / 2, t=np.array([[0.0], [life.horizon]]))
@@ -111,15 +111,18 @@ class Layout:
         return min(step, max(1 / (np.median(rates) + 1e-300), step / 16))
 
     def _off_grid_is_rougher(self) -> bool:
+        """Whether a rate jumps in time, or life ends just where bearing or care does."""
         life = self.life
-        return bool(len(self.in_time.jumps)) or life.max_age <= life.last_birth_age + life.care_period * (1 + 1e-9)
+        gap = abs(life.max_age - life.last_birth_age - life.care_period)
+        return bool(len(self.in_time.jumps)) or gap < 0.02 * life.care_period or life.max_age == life.last_birth
 
     def _erratic_order(self) -> float | None:
         """The order of the error from breaks that no grid holds."""
         life, start = self.life, self.start
         orders = []
-        if self.in_time.oblique or self.in_time.oblique_kinks:
-            orders.append(1.0 if self.in_time.oblique else 2.0)
+        for found in (self.in_time, start.single_features):
+            if found.oblique or found.oblique_kinks:
+                orders.append(1.0 if found.oblique else 2.0)
         for found, rates in ((life.litter_features, life.carer_rates), (start.litter_features, start.carers)):
             if found.oblique or found.oblique_kinks:
                 orders.append(curved_order(rates) or 3.0)

@@ -43,7 +43,7 @@ def plan(request: ChildCareSimulate) -> Plan:
             warnings=life.scope.warnings,
         )
 
-    splitting = Splitting(layout, census, times, 1e-3 if request.method else request.tolerance)
+    splitting = Splitting(layout, census, times, 1e-2 if request.method else request.tolerance)
     cost = splitting.least_cost()
     if request.method is None:
         require_affordable(cost, "/times", ADVICE)
@@ -75,13 +75,21 @@ def _errors(values: Outputs, splitting: Splitting) -> tuple[float, dict[str, flo
         scales = relative({name: reference.values[name] for name in TOTALS})
         return max(float(np.max(np.abs(values[name] - reference.values[name]) / scales[name])) for name in TOTALS)
 
-    reference = splitting.solve()
+    def split(tolerance: float) -> Estimate:
+        return Splitting(splitting.layout, splitting.census, splitting.times, tolerance).solve()
+
+    try:
+        reference = splitting.solve()
+    except ModelError as refusal:
+        if not refusal.error_reached or refusal.error_reached > 0.2:
+            raise
+        reference = split(2 * refusal.error_reached)
     for _ in range(3):
         if reference.error <= distance(reference) / 5 or reference.error < 1e-10:
             break
         tolerance = max(distance(reference) / 10, reference.error / 1000, 1e-11)
         try:
-            reference = Splitting(splitting.layout, splitting.census, splitting.times, tolerance).solve()
+            reference = split(tolerance)
         except ModelError:
             break
     errors = {}

@@ -1,7 +1,6 @@
 """The default scheme: the splittings (6) and (25), for a sum of products, at steps that the driver refines."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,16 +8,15 @@ from numpy.typing import NDArray
 from solvers.child_care.ages import Marched, Renewed, marching_work, renewal_work
 from solvers.child_care.census import TOTALS, Census, Outputs
 from solvers.child_care.exposures import Exposures
+from solvers.child_care.forms import crowding_features
 from solvers.child_care.grid import Grid, graded
 from solvers.child_care.habitat import Habitat, coarsest_edges
 from solvers.child_care.layout import Layout, time_marks
 from solvers.child_care.run import Window, run
 from solvers.child_care.terms import Terms
-from solvers.errors import ModelError
 from solvers.limits import Cost
 from solvers.numerics.driver import Estimate, least_cost, refine
 from solvers.numerics.grids import Cells, merged, subdivide
-from solvers.rates import survey
 from solvers.rates.program import assemble, work_per_point
 
 Array = NDArray[np.float64]
@@ -39,9 +37,12 @@ class Splitting:
         self.edges = coarsest_edges(life, found, self.first_time, census.positions)
         self.position_cuts = graded(found, 0.0, 1.0)
         self.terms = Terms(start, self.edges, max(1e-3 * tolerance, 3e-15))
-        self.breaks, orders = self._crowding_breaks()
-        if found.oblique or found.oblique_kinks:
-            orders.append(1.0 if found.oblique else 2.0)
+        crowding = crowding_features(life.crowding, life.horizon)
+        self.breaks = merged([], *(each.breaks for each in crowding), apart=0.0)
+        # Breaks that no cell or step can follow: where N crosses one of ρ, and where one of the data moves with age.
+        orders = [2.0] * len(self.breaks)
+        orders += [1.0 for each in crowding if len(each.jumps) and life.diffusion]
+        orders += [1.0 if each.oblique else 2.0 for each in (found, *crowding) if each.oblique or each.oblique_kinks]
         groups = census.ages, census.litter_ages
         self.steps = layout.steps(
             times, [each for each in groups if each is not None], tolerance, min(orders, default=None)
@@ -52,29 +53,10 @@ class Splitting:
         self.marks = time_marks(layout.crowding_in_time, life.horizon)
         self.opening: Array | None = None
 
-    def _crowding_breaks(self) -> tuple[Array, list[float]]:
-        """The values of N at which ρ breaks, and the orders of the erratic errors that they leave."""
-        life, breaks, orders = self.life, np.empty(0), []
-        for top in (1e2, 1e12) if "N" in life.crowding.variables else ():
-            with suppress(ModelError):
-                found = survey(life.crowding, "N", {"N": (0.0, top), "t": (0.0, life.horizon)})
-                breaks = merged(breaks, found.breaks, apart=0.0)
-                if found.oblique or (len(found.jumps) and life.diffusion):
-                    orders.append(1.0)
-                elif len(found.breaks) or found.oblique_kinks:
-                    orders.append(2.0)
-                elif math.isinf(found.width) and not any(
-                    node.op in ("where", "abs", "min", "max") for node in life.crowding.nodes
-                ):
-                    break
-        return breaks, orders
-
     def cost(self, level: int) -> Cost:
         life, grid = self.life, Grid(self.life, self.steps.care * level, self.layout.cuts)
-        steps, cells = (
-            max(life.horizon / grid.step, 3 * level),
-            (len(self.edges) - 1) * (level if life.diffusion else 1),
-        )
+        steps = max(life.horizon / grid.step, 3 * level)
+        cells = (len(self.edges) - 1) * level if life.diffusion else 1
         terms, plane = self.terms.count or min(cells, 30), grid.care * grid.width * life.states
         state = plane + grid.size
         lumping = (150 * plane + 80 * grid.size) * (terms if self.terms.count else 4 * cells)
@@ -82,7 +64,9 @@ class Splitting:
         each = 3 * terms + 4 + (4 * (work_per_point(self.program) + 4)) * (life.crowding.constant != 0)
         spreading = (steps + level * (len(self.times) + len(self.marks) + 20)) * (cells * each + 300)
         stops = min(steps, len(self.times) * (6 if self.steps.rough else 1)) * self.census.by_age
-        counting = stops * (4e5 + 20 * terms * state) + 2e4 * len(self.times) + 20 * self.census.values
+        counting = (
+            5e3 * steps / level + stops * (4e5 + 20 * terms * state) + 2e4 * len(self.times) + 20 * self.census.values
+        )
         held = 12 * terms * state + 60 * plane + 40 * grid.size + (0 if self.terms.count else 4 * cells * state)
         memory = 8 * (held + 3e6 * life.changes + self.census.values * (terms + 12) + 800 * level * terms * life.sizes)
         return Cost(1e6 + lumping + 100 * plane + ageing + spreading + counting, memory)
@@ -117,10 +101,8 @@ class Splitting:
             if life.diffusion:
                 shortest = min(shortest, self.first_time, np.diff(self.edges).min() ** 2 / life.diffusion) / 16
             rates = life.crowding.values(N=np.multiply.outer([1.0, 1.1], crowding), t=0.0) + np.zeros((2, 1))
-            if (
-                "N" in life.crowding.variables
-                and 0 < (pace := (rates[0] + 10 * np.abs(rates[1] - rates[0])).max()) < math.inf
-            ):
+            pace = (rates[0] + 10 * np.abs(rates[1] - rates[0])).max()
+            if "N" in life.crowding.variables and 0 < pace < math.inf:
                 shortest = min(shortest, 0.2 / pace)
             halvings = math.ceil(math.log2(self.coarsest_step / shortest))
             self.opening = self.coarsest_step * 0.5 ** np.arange(1, halvings + 1)

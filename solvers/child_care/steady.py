@@ -9,7 +9,6 @@ would need a wider habitat.
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -19,9 +18,9 @@ from numpy.polynomial import legendre
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from solvers.errors import ModelError
+from solvers.child_care.forms import crowding_features
 from solvers.numerics.grids import gauss, merged, subdivide
-from solvers.rates import Rate, survey
+from solvers.rates import Rate
 
 Array = NDArray[np.float64]
 
@@ -48,13 +47,9 @@ class Crowding:
 
     def __init__(self, rate: Rate, growth_rate: float, error: float) -> None:
         self.rate, self.growth_rate, self.error = rate, growth_rate, error
-        marks = [np.empty(0)]
-        self.breaks = np.empty(0)
-        for top in (1e2, 1e8, 1e15):
-            with suppress(ModelError):
-                found = survey(rate, "N", {"N": (0.0, top)})
-                self.breaks = merged(self.breaks, found.breaks[:1000], apart=0.0)
-                marks.append(found.landmarks[:100])
+        found = crowding_features(rate)
+        self.breaks = merged([], *(each.breaks[:1000] for each in found), apart=0.0)
+        marks = [each.landmarks[:100] for each in found]
         scan = merged(_SCAN, *marks, self.breaks * (1 - 1e-12), self.breaks * (1 + 1e-12), apart=0.0)
         values = rate.values(N=scan)
         illegal = np.flatnonzero(~(values >= 0))
