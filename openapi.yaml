@@ -79,6 +79,7 @@ paths:
                     marriage:
                       rate: 1.5
                       female_eligibility: 0.7
+                    max_age: 40
               communities:
                 value:
                   model:
@@ -110,13 +111,6 @@ paths:
                         - 0.6
                       - - 0.15
                         - 0.85
-                  profiles:
-                    age:
-                    - 0
-                    - 18
-                    - 40
-                    - 65
-                    - 100
               child_care:
                 value:
                   model:

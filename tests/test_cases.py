@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.kinds import KINDS
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.json"))
 
@@ -26,8 +25,6 @@ def relative_error(got, want):
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 def test_case(path):
     case = json.loads(path.read_text(encoding="utf-8"))
-    if case["request"]["model"]["kind"] not in KINDS:
-        pytest.skip("the kind is not listed")
     solve = getattr(solvers, case["route"].removeprefix("/v1/"))
     if "status" in case:
         with pytest.raises(solvers.ModelError) as refusal:

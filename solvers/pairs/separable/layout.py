@@ -193,7 +193,7 @@ class Layout:
 
     @cached_property
     def rough(self) -> float | None:
-        """The order of what no mesh aligns with. A loss that breaks in both ages at once leaves kinks along age gaps."""
+        """The order of what no mesh aligns with. A loss that breaks in both ages leaves kinks along age gaps."""
         parts = (part for rate in self.outline.losses for part in self.outline.summands(rate, self.years))
         crossed = any(
             all(len(self.outline.features([part], self.years, name).breaks) for name in WEDDING) for part in parts
