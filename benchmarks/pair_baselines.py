@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import solvers
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.model import PERSON, WEDDING
 from solvers.two_sex.model import resolve
 

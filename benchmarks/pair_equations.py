@@ -9,9 +9,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import solvers
+from solvers.arrays import Array
 from solvers.communities.model import by_community
 from solvers.communities.model import resolve as resolve_communities
-from solvers.numerics.grids import Array, Cells, merged
+from solvers.numerics.grids import Cells, merged
 from solvers.pairs.model import PERSON, WEDDING, PairModel
 from solvers.rates import Rate, survey
 from solvers.two_sex.model import resolve as resolve_two_sex

@@ -56,7 +56,7 @@ def plan(request: Request) -> Plan:
 def solve(request: Request, made: Plan | None = None) -> dict[str, Any]:
     """The answer to a request, in plain builtins. Every number in it is finite."""
     with _arithmetic():
-        return _plain((made or plan(request)).solve())  # type: ignore[no-any-return]
+        return _plain((made or plan(request)).solve())
 
 
 def growth(request: Any) -> dict[str, Any]:

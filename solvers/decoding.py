@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import cache
 from itertools import islice
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import msgspec
 from msgspec import inspect as shapes
@@ -49,12 +49,12 @@ def convert(data: Any, struct: type[T]) -> T:
         # A trip through JSON turns NaN and infinity into null, which no number accepts.
         body = msgspec.json.encode(data, enc_hook=_builtin)
         if b"null" not in body:
-            return _decoder(struct).decode(body)  # type: ignore[no-any-return]
+            return _decoder(cast(type, struct)).decode(body)
     except (msgspec.MsgspecError, TypeError, ValueError, OverflowError, RecursionError):
         pass
     faults: list[Fault] = []
     try:
-        cleaned = _clean(data, shape_of(struct), "", faults)
+        cleaned = _clean(data, shape_of(cast(type, struct)), "", faults)
         if not faults:
             return msgspec.convert(cleaned, struct)
     except (msgspec.ValidationError, RecursionError) as error:
@@ -93,7 +93,7 @@ def _word(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return "null" if value is None else "true or false"
     for kinds, word in ((int | float, "a number"), (str, "text"), (list | tuple, "a list"), (dict, "an object")):
-        if isinstance(value, kinds):  # type: ignore[arg-type]
+        if isinstance(value, kinds):
             return word
     return f"a {type(value).__name__}"
 

@@ -15,10 +15,18 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
+import numpy as np
 from platformdirs import user_cache_path
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+#: Numba compiles a kernel anew for each literal that it is passed. `int64(0)` is no literal.
+int64 = cast(Callable[[int], int], np.int64)
+#: A function that writes its own machine code. Its callers leave out the first argument.
+intrinsic = cast(Callable[[Any], Callable[..., Any]], numba.extending.intrinsic)
+
+_CONFIG: Any = numba.config
 _ROOT = Path(__file__).parent
 _IMPORT = re.compile(r"^from (solvers[\w.]*) import (?:\(([^)]*)\)|(.*))", re.MULTILINE)
 
@@ -61,13 +69,13 @@ def _cache_folder(path: Path) -> str:
 
 
 def _compile(function: F, decorator: Callable[..., Any] = numba.njit, **options: Any) -> F:
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(cast(str, sys.modules[function.__module__].__file__)))
+    before = _CONFIG.CACHE_DIR
+    _CONFIG.CACHE_DIR = _cache_folder(Path(cast(str, sys.modules[function.__module__].__file__)))
     options = {"fastmath": {"contract"}, "nogil": True, "no_cfunc_wrapper": True} | options
     try:
         return cast(F, decorator(cache=True, error_model="numpy", **options)(function))
     finally:
-        numba.config.CACHE_DIR = before
+        _CONFIG.CACHE_DIR = before
 
 
 def kernel(function: F) -> F:

@@ -5,11 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.results import Axis, Profile
 from solvers.spec import MAX_GROUPS, Profiles
-
-Array = NDArray[np.float64]
 
 MAX_PROFILE_VALUES = 4_000_000
 

@@ -7,7 +7,8 @@ from scipy.linalg import solve_banded
 from scipy.optimize import brentq, root
 
 from benchmarks.random_models import Reference
-from solvers.numerics.grids import Array, gauss
+from solvers.arrays import Array
+from solvers.numerics.grids import gauss
 from solvers.pairs.model import WEDDING, PairModel
 from solvers.rates import Rate
 from solvers.rates.survey import survey

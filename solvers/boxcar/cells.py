@@ -4,12 +4,10 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.numerics.grids import Cells
 from solvers.rates import Rate, survey
-
-Array = NDArray[np.float64]
 
 
 def cells_for(

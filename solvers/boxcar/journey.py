@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.kind import Plan
 from solvers.limits import Cost, Limits, current_limits, report, require_affordable, running
@@ -18,7 +19,6 @@ from solvers.numerics.driver import overflow, relative
 from solvers.outputs import MAX_PROFILE_VALUES, counts, distinct_times
 from solvers.results import Cohorts, Method, Profile, SimulateResult
 
-Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Default = Callable[[float], Plan]
 

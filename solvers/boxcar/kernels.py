@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.boxcar.runge_kutta import MAX_HAZARD, SLOPE_SPAN, TIMES, WEIGHTS
 from solvers.jit import kernel
 from solvers.numerics.elementary import exp
 from solvers.rates.machine import Program, evaluate
-
-Array = NDArray[np.float64]
 
 #: A cohort within this share of the range from a jump is taken to be on the side that it moves through.
 NUDGE = 1e-11

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.jit import kernel, kernel_with_sums
 from solvers.numerics.elementary import exp
-
-Array = NDArray[np.float64]
 
 
 class Tables(NamedTuple):

@@ -9,14 +9,12 @@ are copies of one cohort's life, and follow from the renewal equation.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.age_kernels import march, renew
 from solvers.child_care.exposures import Exposures
 from solvers.child_care.grid import Grid
 from solvers.child_care.model import Life
-
-Array = NDArray[np.float64]
 
 #: How many values of rates that change with t are made at a time.
 _BATCH = 400_000

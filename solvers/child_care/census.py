@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.grid import ON_NODE, Grid, in_groups, lagrange
 from solvers.child_care.model import Life, require_habitat
 from solvers.child_care.stable import size_axis
@@ -12,7 +13,6 @@ from solvers.outputs import check_axes, group_edges, require_printable
 from solvers.results import Axis
 from solvers.spec import Profiles
 
-Array = NDArray[np.float64]
 Outputs = dict[str, Array]
 
 TOTALS = ("independent", "offspring", "population", "carers")

@@ -6,8 +6,8 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.collocation import follow, rule
 from solvers.child_care.forms import crossing_lines, curved_order, where_zero
 from solvers.child_care.model import CARER_VARIABLES, Life
@@ -16,8 +16,6 @@ from solvers.numerics.grids import gauss, merged, subdivide
 from solvers.rates import Rate, Survey
 from solvers.rates.program import assemble, work_per_point
 from solvers.renewal.lotka import feature_bounds
-
-Array = NDArray[np.float64]
 
 #: The Gauss points in a panel at each level. Past the last, the panels are halved.
 _ORDERS = (3, 4, 6, 8)

@@ -13,11 +13,10 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.jit import kernel
 from solvers.numerics.grids import gauss
 from solvers.rates.machine import Program, load, sweep
-
-Array = NDArray[np.float64]
 
 
 class Rule(NamedTuple):

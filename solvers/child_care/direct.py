@@ -8,8 +8,8 @@ It is of second order in the step and in the width of the cells.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.ages import Marched, marching_work
 from solvers.child_care.census import Census, Outputs
 from solvers.child_care.exposures import Exposures
@@ -24,8 +24,6 @@ from solvers.errors import ModelError
 from solvers.limits import Cost, report
 from solvers.numerics.driver import overflow
 from solvers.numerics.grids import Cells
-
-Array = NDArray[np.float64]
 
 
 class DirectScheme:

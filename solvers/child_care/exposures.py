@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.age_kernels import Tables, passage
 from solvers.child_care.forms import crossing_lines
 from solvers.child_care.grid import Grid, is_legal, under_age_hats, under_hats
@@ -13,7 +13,6 @@ from solvers.numerics.grids import Cells
 from solvers.rates import Rate
 from solvers.rates.graph import Node, Values
 
-Array = NDArray[np.float64]
 Times = dict[str, Array]
 #: Takes a rate to its exposures, with a first axis for the times, if any. A factor's sign is not checked.
 Reduction = Callable[[Rate, Times, bool], Array]
@@ -44,7 +43,7 @@ class Exposures:
         """The tables of `steps` steps from the step `start` on."""
         grid, life, times = self.grid, self.life, None
         if life.changes:
-            times = Cells(grid.step * np.arange(start, start + steps + 1), self.time_breaks, 2)
+            times = Cells(grid.step * np.arange(start, start + steps + 1, dtype=float), self.time_breaks, 2)
         births = _stacked([self._of(rate, self._bearing, times) for rate in life.birth_rates], 2)
         births = births.reshape(len(births), life.states, grid.width)
         exits = self._of(life.mortality, self._single, times) + np.zeros((len(births), 1))

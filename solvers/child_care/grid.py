@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.forms import where_zero
 from solvers.child_care.model import Life
 from solvers.numerics.grids import Cells, gauss, merged
@@ -20,8 +21,6 @@ from solvers.rates import Survey
 from solvers.rates.graph import Values
 from solvers.rates.lines import Line
 from solvers.renewal.lotka import feature_bounds
-
-Array = NDArray[np.float64]
 
 #: A point this close to a node, in steps, is on it.
 ON_NODE = 1e-7
@@ -80,7 +79,9 @@ class Grid:
 
     @cached_property
     def litter_ages(self) -> Cells:
-        return Cells(self.step * np.arange(self.care + 1), self.cuts.litter, 4 if len(self.cuts.litter) > 2 else 2)
+        return Cells(
+            self.step * np.arange(self.care + 1, dtype=float), self.cuts.litter, 4 if len(self.cuts.litter) > 2 else 2
+        )
 
     @cached_property
     def weights(self) -> Array:

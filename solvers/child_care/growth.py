@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 from msgspec.structs import replace
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.cohort import Cohort, Course
 from solvers.child_care.model import Life, require_habitat, resolve
 from solvers.child_care.spec import ChildCare, ChildCareGrowth, ChildCareGrowthResult, ChildCareSolution
@@ -19,8 +19,6 @@ from solvers.numerics.sensitivity import sensitivities
 from solvers.outputs import check_axes, counts, finite_rate, group_edges, round_edges
 from solvers.renewal.damping import slowest_oscillation
 from solvers.results import Axis, Equilibrium, Method
-
-Array = NDArray[np.float64]
 
 _BARREN = "Nobody lives to wean a litter, so the population has no growth rate: it only dies out."
 _ADVICE = "Loosen the tolerance, or smooth the rates."

@@ -8,8 +8,8 @@ All terms of the sum of products share it, and are coupled through N alone:
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care import space_kernels
 from solvers.child_care.model import Life
 from solvers.numerics.driver import TooCoarse
@@ -17,8 +17,6 @@ from solvers.numerics.grids import merged, subdivide
 from solvers.rates import Survey
 from solvers.rates.machine import Program
 from solvers.renewal.lotka import feature_bounds
-
-Array = NDArray[np.float64]
 
 _WIDEST = 1 / 12
 

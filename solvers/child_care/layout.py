@@ -8,16 +8,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.forms import curved_order
 from solvers.child_care.grid import Cuts, graded
 from solvers.child_care.model import Life
 from solvers.child_care.start import Start
 from solvers.numerics.grids import common_step, merged
 from solvers.rates import Survey, survey
-
-Array = NDArray[np.float64]
 
 #: Odd powers come from the nodes at which a rate jumps, such as T₁.
 _POWERS = (2.0, 3.0, 4.0, 5.0, 6.0, 7.0)

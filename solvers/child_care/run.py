@@ -7,11 +7,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.census import Census, Outputs, Stencils, stencils
 from solvers.child_care.grid import ON_NODE, Grid
 from solvers.child_care.layout import Layout
-
-Array = NDArray[np.float64]
 
 #: A population can grow by a factor of 51 in two steps at the most, so no window of these many overflows.
 _WINDOW = 200

@@ -1,7 +1,6 @@
 """The answer to `simulate`."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.child_care.census import TOTALS, Census, Outputs
 from solvers.child_care.direct import DirectScheme
@@ -17,8 +16,6 @@ from solvers.limits import Cost, require_affordable
 from solvers.numerics.driver import Estimate, relative
 from solvers.outputs import counts, distinct_times
 from solvers.results import Axis, Method, SimulateResult
-
-Array = NDArray[np.float64]
 
 
 def plan(request: ChildCareSimulate) -> Plan:

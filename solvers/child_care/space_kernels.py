@@ -7,13 +7,11 @@ and i, or between a centre and a deadly end.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.jit import kernel
 from solvers.numerics.elementary import exp
 from solvers.rates.machine import Program, load, sweep
-
-Array = NDArray[np.float64]
 
 #: How a run ended.
 DONE, BAD_RATE, OVERFLOW, STUCK = range(4)

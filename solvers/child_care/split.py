@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.ages import Marched, Renewed, marching_work, renewal_work
 from solvers.child_care.census import TOTALS, Census, Outputs
 from solvers.child_care.exposures import Exposures
@@ -18,8 +18,6 @@ from solvers.limits import Cost
 from solvers.numerics.driver import Estimate, least_cost, refine
 from solvers.numerics.grids import Cells, merged, subdivide
 from solvers.rates.program import assemble, work_per_point
-
-Array = NDArray[np.float64]
 
 ADVICE = "Loosen the tolerance, shorten the horizon or life, or put the ages and the rates' jumps on round numbers."
 

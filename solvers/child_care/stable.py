@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.cohort import Cohort, Course
 from solvers.child_care.model import Life
 from solvers.limits import require_affordable
@@ -16,8 +16,6 @@ from solvers.renewal.model import Population
 from solvers.renewal.structure import distribution, profile_edges
 from solvers.results import Axis, Profile
 from solvers.spec import Profiles
-
-Array = NDArray[np.float64]
 
 
 class Stable(NamedTuple):

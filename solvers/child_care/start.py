@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 from msgspec.structs import replace
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.forms import by_age_at_birth, crossing_lines, where_zero
 from solvers.child_care.grid import ON_NODE, Grid, graded, is_legal, under_age_hats, under_hats
 from solvers.child_care.model import CARER_VARIABLES, Life, require_habitat, resolve
@@ -15,8 +15,6 @@ from solvers.errors import ModelError, suggest
 from solvers.numerics.grids import Cells, merged
 from solvers.rates import Rate, Scope, Survey, survey
 from solvers.rates.graph import Node, Values, evaluate, ordered
-
-Array = NDArray[np.float64]
 
 #: The variable that stands for the parameter which is solved for. Initial data cannot otherwise use it.
 _UNKNOWN = "N"

@@ -15,14 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 
+from solvers.arrays import Array
 from solvers.child_care.forms import crowding_features
 from solvers.numerics.grids import gauss, merged, subdivide
 from solvers.rates import Rate
-
-Array = NDArray[np.float64]
 
 _SCAN = np.append(0.0, 10 ** np.arange(-30, 30.01, 1 / 16))
 #: A peak this close to a root of ρ(N) = λ counts as a plateau.
@@ -58,6 +56,10 @@ class Crowding:
     def surplus(self, crowding: Array | float) -> Array:
         return np.maximum(self.growth_rate - self.rate.values(N=crowding), -1e300)
 
+    def _steepness(self, crowding: float) -> float:
+        """|N·ρ′(N)|."""
+        return float(np.abs(self.surplus(crowding * (1 + 1e-6)) - self.surplus(crowding * (1 - 1e-6)))) / 2e-6
+
     def crossings(self) -> list[tuple[float, bool]]:
         """Where λ − ρ(N) changes sign, and whether it falls there."""
         grows = self.surplus(self.scan) > 0
@@ -70,7 +72,7 @@ class Crowding:
         """A jump of ρ across λ holds the population as a root does."""
         found = []
         for crowding, falls in self.crossings():
-            slope = abs(self.surplus(crowding * (1 + 1e-6)) - self.surplus(crowding * (1 - 1e-6))) / 2e-6
+            slope = self._steepness(crowding)
             if crowding > 1e-200:
                 found.append(Steady(crowding, crowding * min(1.5 * self.error / slope + 1e-14, 1.0), falls))
         return found
@@ -110,7 +112,7 @@ class Crowding:
 
         (peak, slope), (rough_peak, rough), (moved_peak, moved) = solve(4, 0.0), solve(1, 0.0), solve(1, self.error)
         total, coarse = peak - 2 * slope.deficit[-1], rough_peak - 2 * rough.deficit[-1]
-        rise = abs(self.surplus(peak * (1 + 1e-6)) - self.surplus(peak * (1 - 1e-6))) / 2e-6
+        rise = self._steepness(peak)
         drift = abs(moved_peak - 2 * moved.deficit[-1] - coarse) + total * min(self.error / max(rise, 1e-300), 1e-6)
         inside = np.clip(edges, 0.0, 1.0)
         nearer = np.minimum(inside, 1 - inside)

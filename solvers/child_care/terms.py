@@ -10,15 +10,13 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.child_care.grid import Grid
 from solvers.child_care.start import Start
 from solvers.numerics.grids import Cells, subdivide
 from solvers.rates import Survey
 from solvers.renewal.lotka import feature_bounds
-
-Array = NDArray[np.float64]
 
 _MOST_TERMS = 40
 _MOST_SAMPLES = 4_000_000
@@ -72,7 +70,9 @@ class Terms:
             singles, carers = at_every_position(self.start, grid, cells)
             both = np.hstack([singles, carers.reshape(len(carers), -1)])
             scales = np.maximum(both.max(axis=0), 1e-4 * both.max() + 1e-300)
-            shapes, sizes, _ = np.linalg.svd(np.linalg.qr((both / scales).T, mode="r").T, full_matrices=False)
+            shapes, sizes, _ = np.linalg.svd(
+                np.transpose(np.linalg.qr((both / scales).T, mode="r")), full_matrices=False
+            )
             shapes = shapes[:, : max(np.count_nonzero(sizes > self.precision * sizes[0]), 1)].T.copy()
             return Split(shapes @ singles, np.tensordot(shapes, carers, 1), shapes)
         singles, carers = self.start.lumped(grid, self.at)

@@ -5,8 +5,8 @@ Marciniak-Czochra's paper on the Escalator Boxcar Train.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.distance import plane
 from solvers.distance.line import distance_on_line
 from solvers.distance.spec import DistanceRequest, DistanceResult, Measure
@@ -14,8 +14,6 @@ from solvers.errors import ModelError
 from solvers.kind import Plan
 from solvers.limits import Cost, require_affordable
 from solvers.results import Method
-
-Array = NDArray[np.float64]
 
 _SHAPES = {1: "numbers", 2: "pairs"}
 

@@ -12,11 +12,9 @@ so far is convex in g_i, with slopes within ±1. A gap adds one kink to it, and 
 import heapq
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.jit import kernel
-
-Array = NDArray[np.float64]
 
 
 def distance_on_line(points: Array, weights: Array) -> tuple[float, float]:

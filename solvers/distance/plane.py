@@ -8,10 +8,10 @@ prices bound it from below.
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.limits import Cost, require_affordable
 
-Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 MAX_POINTS = 50_000

@@ -20,12 +20,11 @@ from functools import lru_cache
 from itertools import count, islice
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.limits import Cost, current_limits, report, require_affordable
 
-Array = NDArray[np.float64]
 Outputs = dict[str, Array]
 Scales = Callable[[Outputs], Mapping[str, Array | float]]
 

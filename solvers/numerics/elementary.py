@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
-from solvers.jit import inlined
+from solvers.jit import inlined, intrinsic
 
 
 @intrinsic

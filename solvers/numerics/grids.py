@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
+from solvers.arrays import Array
 
 
 def common_step(points: Iterable[float], largest: float, smallest: float | None = None) -> float | None:

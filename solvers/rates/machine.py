@@ -14,11 +14,11 @@ import numpy as np
 from numba import carray
 from numpy.typing import NDArray
 
-from solvers.jit import entry_point, kernel_in_place
+from solvers.arrays import Array
+from solvers.jit import entry_point, int64, kernel_in_place
 from solvers.numerics.elementary import exp
 from solvers.numerics.pointers import call_at, pointer_to
 
-Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 BLOCK = 256
@@ -190,7 +190,7 @@ def load(program: Program, scalars: Array, width: int) -> None:
     for row in range(first_scalar, first_point):
         if code[row, 0] == SCALAR:
             registers[row, 0] = scalars[code[row, 1]]
-    _execute(program, first_scalar, first_point, np.int64(1))
+    _execute(program, first_scalar, first_point, int64(1))
     for row in range(first_scalar, first_point):
         value = registers[row, 0]
         for i in range(min(width, BLOCK)):

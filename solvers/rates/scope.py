@@ -100,7 +100,7 @@ class Scope:
     def _resolve(self, spec: RateSpec, pointer: str, variables: Collection[str]) -> Rate:
         rate = Rate(self._node(spec, pointer, variables), pointer)
         if not rate.variables:
-            return rate if 0 <= rate.node.value < math.inf else Rate(graph.number(rate()[()]), pointer)
+            return rate if 0 <= rate.node.value < math.inf else Rate(graph.number(float(rate())), pointer)
         for name in sorted(rate.variables.difference(variables)):
             if name == "t" and pointer.startswith("/model") and not pointer.endswith(("crowding_weight", "crowding")):
                 raise ModelError(pointer, "A rate that changes with t has no growth rate. Fix t, or use simulate.")

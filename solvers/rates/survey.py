@@ -11,14 +11,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.rates.graph import COMPARISONS, Node, Values, evaluate, number, ordered
 from solvers.rates.lines import Line, linear_parts
 from solvers.rates.rate import Rate
-
-Array = NDArray[np.float64]
 
 MAX_BREAKS = 100_000
 _MAX_PROBE_VALUES = 20_000_000

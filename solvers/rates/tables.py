@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError, child
 from solvers.rates.graph import Node, Values, apply, number, variable
 from solvers.results import Notice
 from solvers.spec import VARIABLES, Table
-
-Array = NDArray[np.float64]
 
 #: Variables that advance with time, so that a group's width is the time spent in it.
 CLOCKS = ("age", "male_age", "female_age", "duration", "litter_age")

@@ -11,13 +11,11 @@ The rows of `cohorts` are x, mass and the older edge; the younger edge is the ne
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.jit import kernel, kernel_in_place
+from solvers.arrays import Array
+from solvers.jit import int64, kernel, kernel_in_place
 from solvers.rates.machine import evaluate, sweep
 from solvers.renewal.paths import FERTILITY, WRONG_PLACE, WRONG_RATE, WRONG_VALUE, Flow, mean_decay, piece_at
-
-Array = NDArray[np.float64]
 
 #: What `_survey` finds of a cohort: the time that it takes to pass a place, and the hazard in that
 #: time; both again from the younger edge to the cohort's point; and the number of its parts.
@@ -142,12 +140,12 @@ def living(flow: Flow, cohorts: Array, points: Array, t: float, edged: bool, gro
             first, stop = _cuts_within(bounds, low, high, flow.by_age)
             steep = j == total - 1 or cohorts[1, j] < 0.2 * cohorts[1, j + 1]
             if (stop > first or steep) and count + stop - first + total - j + points.shape[1] < listed.shape[1]:
-                shared = _share_out(flow, cohorts, np.int64(j), parts, found)
+                shared = _share_out(flow, cohorts, int64(j), parts, found)
                 # Past a jump to a high death rate, those who just arrived far outnumber the cohort's point.
                 shared = shared if stop > first or (found[1, _HAZARD] > 4 and found[1, _SPAN] <= 1.5 * t) else 0
         if not shared:
             shared, parts[0, 0], parts[1, 0], parts[5, 0], parts[6, 0] = 1, cohorts[0, j], cohorts[1, j], low, high
-            slope = _density_slope(cohorts, np.int64(j)) if len(groups) > 2 else 0.0
+            slope = _density_slope(cohorts, int64(j)) if len(groups) > 2 else 0.0
         for part in range(shared):
             if parts[0, part] < end and parts[1, part] != 0:
                 listed[0, count], listed[1, count] = parts[0, part], parts[1, part]
@@ -160,7 +158,7 @@ def living(flow: Flow, cohorts: Array, points: Array, t: float, edged: bool, gro
             listed[0, count], listed[1, count] = x, points[1, j]
             counts[piece_at(groups, x + 1e-11 * abs(x) * flow.by_age)] += points[1, j]
             count += 1
-    return columns(listed, np.int64(0), np.int64(count), np.int64(count))
+    return columns(listed, int64(0), int64(count), int64(count))
 
 
 @kernel
@@ -200,7 +198,7 @@ def births_ahead_of_points(flow: Flow, cohorts: Array, first: int, stop: int, si
 def totals(flow: Flow, listed: Array, t: float, crowding: float, sums: Array) -> tuple[float, float, float, float]:
     """The population, its births, its mean x (0 where nobody lives) and N. `crowding` is N, if that is known."""
     count = listed.shape[1]
-    at, rates, scalars = columns(listed[:1], np.int64(0), count, count), np.empty((3, count)), np.empty(2)
+    at, rates, scalars = columns(listed[:1], int64(0), count, count), np.empty((3, count)), np.empty(2)
     scalars[0], scalars[1], piece = t, crowding, 0
     for i in range(count):
         if not flow.pieces[0, piece] <= at[0, i] < flow.pieces[0, piece + 1]:

@@ -11,9 +11,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.jit import kernel
-
-Array = NDArray[np.float64]
 
 _STENCIL = 8
 _DIVISORS = np.array([math.prod(j - k for k in range(_STENCIL) if k != j) for j in range(_STENCIL)], dtype=float)

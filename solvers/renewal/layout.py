@@ -4,16 +4,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.numerics.driver import EVEN
 from solvers.numerics.grids import Cells, common_step, merged, subdivide
 from solvers.rates import Rate, Survey, survey
 from solvers.renewal.lotka import feature_bounds
 from solvers.renewal.model import Population, Start
-
-Array = NDArray[np.float64]
 
 #: The Runge–Kutta rule is not symmetric, so sizes bring in odd powers from the fifth on.
 _BY_SIZE = (2.0, 4.0, 5.0, 6.0, 7.0, 8.0)

@@ -10,14 +10,12 @@ import math
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
-from solvers.jit import kernel, kernel_in_place
+from solvers.arrays import Array
+from solvers.jit import int64, kernel, kernel_in_place
 from solvers.numerics.elementary import exp
 from solvers.numerics.grids import gauss
 from solvers.rates.machine import Program, load, sweep
-
-Array = NDArray[np.float64]
 
 ORDER = 16
 #: The columns of a panel. DECAY is −log l at its start, and FALL is what it adds to that.
@@ -70,7 +68,7 @@ def _collocate(program: Program, x: float, step: float, low: float, high: float,
     for i in range(ORDER):
         at[0, i] = min(max(x, low), high)
     for _ in range(40):
-        sweep(program, at, np.int64(ORDER), rates)
+        sweep(program, at, int64(ORDER), rates)
         gain, change = step * _integrate(rates[SPEED], at[1]), 0.0
         for i in range(ORDER):
             size = min(max(x + step * at[1, i], low), high)
@@ -143,8 +141,8 @@ def walk(
     largest = np.full(4, 1e-3)
     x, age, decay, least, entered = bounds[0], 0.0, 0.0, 0.0, 0.0
     at[0, 0] = x
-    load(program, pace, np.int64(ORDER))
-    sweep(program, at, np.int64(1), rates)
+    load(program, pace, int64(ORDER))
+    sweep(program, at, int64(1), rates)
     speed, frozen = rates[SPEED, 0], rates[SPEED, 0] == 0
     step = (bounds[1] - x) / speed if 0 < speed < math.inf else 1.0
     quiet_decay, quiet_lived, quiet_born, quiet_fertility = math.nan, 0.0, 0.0, 0.0
@@ -153,7 +151,7 @@ def walk(
         low, high = bounds[segment] + 16 * _EPS * abs(bounds[segment]), end - 16 * _EPS * abs(end)
         if not (by_age or frozen):
             at[0, 0] = min(max(x, low), high)
-            sweep(program, at, np.int64(1), rates)
+            sweep(program, at, int64(1), rates)
             speed = rates[SPEED, 0]
             frozen = abs(speed) <= 0 or (0 < end - x <= 64 * _EPS * abs(end) and end - x > 1e-9 * age * speed)
         if not frozen and (end - x <= 64 * _EPS * abs(end) or (dead and decay - entered > 30)):
@@ -169,7 +167,7 @@ def walk(
             after = end if end - x <= 1.3 * step * speed else x + step
             for i in range(ORDER):
                 at[0, i] = x + (after - x) * NODES[i]
-            sweep(program, at, np.int64(ORDER), rates)
+            sweep(program, at, int64(ORDER), rates)
             for i in range(ORDER):
                 pace[i] = (after - x) / rates[SPEED, i]
             tried = min(step, (after - x) / speed)

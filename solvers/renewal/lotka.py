@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.numerics.grids import merged
 from solvers.rates import Rate, Survey, survey
@@ -18,8 +18,6 @@ from solvers.rates.survey import last_feature
 from solvers.renewal import lifeline
 from solvers.renewal.lifeline import AGES, BIRTHS, DECAY, ORDER
 from solvers.renewal.model import Population
-
-Array = NDArray[np.float64]
 
 _PRECISIONS = (1e-13, 1e-10, 1e-7)
 _ONE = Rate.of(1.0)

@@ -4,13 +4,11 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.rates import Rate, Scope
 from solvers.renewal.spec import Initial
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, slots=True)

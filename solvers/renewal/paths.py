@@ -9,14 +9,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.jit import inlined, kernel_in_place, kernel_with_sums
+from solvers.arrays import Array
+from solvers.jit import inlined, int64, kernel_in_place, kernel_with_sums
 from solvers.numerics.elementary import exp
 from solvers.numerics.pointers import of_width
 from solvers.rates.machine import BLOCK, Program, sweep
-
-Array = NDArray[np.float64]
 
 #: What a step adds up: births, ∫N dt, the mass that crossed a break or the end, and signs of too long
 #: a step. Then a wrong rate: its number (0: none), place and value.
@@ -125,7 +123,7 @@ def _grow(speed: Program, scratch: Array, count: int, sums: Array) -> None:
         elif w[_K + 1, i] * left < -rounding:
             sums[UNSTABLE] += w[_MASS, i]
         elif w[_END, i] >= bound:
-            _cross(speed, w, np.int64(i))
+            _cross(speed, w, int64(i))
 
 
 @kernel_in_place
@@ -135,7 +133,7 @@ def _cross(speed: Program, scratch: Array, i: int) -> None:
     x, left, first, bound, high = w[_X, i], w[_LEFT, i], w[_K, i], w[_NEXT, i], w[_HIGH, i]
     w[_FIRST, 0], w[_FIRST, 1] = _within((x + bound) / 2, w[_LOW, i], high), high
     w[_FIRST, 2] = max(bound - 1e4 * (bound - high), w[_LOW, i])
-    sweep(speed, w[_FIRST : _FIRST + 1], np.int64(3), w[_LAST : _LAST + 1])
+    sweep(speed, w[_FIRST : _FIRST + 1], int64(3), w[_LAST : _LAST + 1])
     middle, last, before = w[_LAST, 0], w[_LAST, 1], w[_LAST, 2]
     if last > before / 2 and min(middle, last) > 0:
         taken = min((bound - x) * (1 / first + 4 / middle + 1 / last) / 6, left)

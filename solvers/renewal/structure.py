@@ -4,16 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.outputs import counts, group_edges, round_edges
 from solvers.renewal.damping import slowest_oscillation
 from solvers.renewal.lifeline import AGE, AGES, BIRTHS, BORN, DECAY, LAST_DEATH_RATE, LIVED, PLACE, births_ahead
 from solvers.renewal.lotka import Life, LifeTable
 from solvers.results import Axis, Profile
 from solvers.spec import Profiles
-
-Array = NDArray[np.float64]
 
 
 class Structure(NamedTuple):
@@ -32,7 +30,7 @@ def structure(table: LifeTable, growth_rate: float, life: Life, asked: Profiles 
     places = fine.panels[:, PLACE]
     first = np.searchsorted(places, edges - 1e-13 * np.abs(edges))
     reached = (edges >= places[0]) & ((first < len(places)) | (fine.bounded & (edges <= table.population.end)))
-    value = Profile([Axis(x, points=edges[reached])], births_ahead(fine.panels)[first[reached]], "value")  # type: ignore[arg-type]
+    value = Profile([Axis(x, points=edges[reached])], births_ahead(fine.panels)[first[reached]], "value")
     profiles = {"reproductive_value": value} if reached.any() else {}
     if math.isinf(fine.log_years):
         return Structure(profiles, None)

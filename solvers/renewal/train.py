@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import kernel, kernel_in_place, kernel_with_sums
+from solvers.arrays import Array
+from solvers.jit import int64, kernel, kernel_in_place, kernel_with_sums
 from solvers.rates.machine import BLOCK, load
 from solvers.renewal.census import births_ahead_of_points, columns, living, totals
 from solvers.renewal.paths import (
@@ -27,8 +28,6 @@ from solvers.renewal.paths import (
     advance,
     piece_at,
 )
-
-Array = NDArray[np.float64]
 
 #: What a run notes, after the sums of its last step: when and at what N it stopped, the range of N, the
 #: largest share of the population that crossed a break in one unit of time, and its cohorts times their steps.
@@ -60,7 +59,7 @@ def _age_classes(flow: Flow, count: int, step: float, w: Array, sums: Array) -> 
     for i in range(count):
         middles[0, i] = (count - 0.5 - i) * step
     load(flow.vital, sums, count)
-    advance(flow, middles, classes, np.int64(0), count, step, w, sums)
+    advance(flow, middles, classes, int64(0), count, step, w, sums)
     wrong, sums[WRONG_RATE] = sums[WRONG_RATE], 0.0
     return np.zeros((3, 0)) if wrong else classes
 
@@ -110,7 +109,7 @@ def _attempt(
     else:
         advance(flow, now[:2], then[:2], first, stop, step, w, sums)
     if points.shape[1]:
-        advance(flow, points, points_then, np.int64(0), points.shape[1], step, w, sums)
+        advance(flow, points, points_then, int64(0), points.shape[1], step, w, sums)
     born, weighed, crossed = sums[BORN], sums[WEIGHED], sums[CROSSED]
     now[0, stop], now[1, stop], sums[BORN], sums[WEIGHED] = flow.pieces[0, 0], 1.0, 0.0, 0.0
     advance(flow, now[:2], then[:2], stop, stop + 1, step / 2, w, sums)
@@ -163,7 +162,7 @@ def run(
     the edges of `groups`. `cohorts` are laid out as the census has them, the oldest first.
     """
     first, stop, output = 0, cohorts.shape[1] - 1, 0
-    zero, singles = np.int64(0), points.shape[1]
+    zero, singles = int64(0), points.shape[1]
     now, then = columns(cohorts, zero, stop + 1, stop + 1), np.zeros((3, stop + 1))
     points, points_then = columns(points, zero, singles, singles), np.zeros((2, singles))
     w, scalars, unknown = np.empty((SCRATCH_ROWS, BLOCK)), np.zeros(2), math.nan if scheme.crowded else 0.0
@@ -182,7 +181,7 @@ def run(
             row = results[output] if asked else np.zeros(results.shape[1])
             listed = living(
                 flow,
-                columns(now, np.int64(first), stop + 1, stop + 1 - first),
+                columns(now, int64(first), stop + 1, stop + 1 - first),
                 points,
                 knots[k],
                 scheme.edged,
@@ -199,14 +198,14 @@ def run(
             step = (knots[k + 1] - knots[k]) / steps[k]
             if stop + 2 > now.shape[1]:
                 room = 2 * (stop - first) + 64
-                now, then = columns(now, np.int64(first), stop + 1, room), np.zeros((3, room))
+                now, then = columns(now, int64(first), stop + 1, room), np.zeros((3, room))
                 first, stop = 0, stop - first
             scalars[0] = knots[k] + (n + 0.5) * step
             scalars[1] = max(crowding + trend * (taken + step) / 2, crowding / 2) if scheme.crowded else 0.0
             low, high, before, miss_before = 0.0, math.inf, math.nan, math.nan
             for attempt in range(70):
                 state = (now, then, points, points_then)
-                each = _attempt(flow, classes, state, np.int64(first), stop, step, scalars, w, notes)
+                each = _attempt(flow, classes, state, int64(first), stop, step, scalars, w, notes)
                 notes[MOVES] += stop - first + points.shape[1]
                 guess = scalars[1]
                 miss = notes[WEIGHED] / step - guess
@@ -236,16 +235,16 @@ def run(
                 for i in range(len(edges)):
                     later_edges[i] = edges[i] + step
             elif scheme.edged:
-                advance(flow, now[2:], then[2:], np.int64(first), stop + 1, step, w, notes)
+                advance(flow, now[2:], then[2:], int64(first), stop + 1, step, w, notes)
             stop += 1
             then[1, stop], then[2, stop] = 0.0, flow.pieces[0, 0]
             if scheme.straddled and each > 0:
                 more = max(
-                    births_ahead_of_points(flow, then, np.int64(first), stop, sides) - ahead, -then[1, stop - 1] / each
+                    births_ahead_of_points(flow, then, int64(first), stop, sides) - ahead, -then[1, stop - 1] / each
                 )
                 then[1, stop - 1], ahead = max(then[1, stop - 1] + more * each, 0.0), ahead + more
             now, then, points, points_then = then, now, points_then, points
-            first = _drop_oldest(flow, scheme.edged, now, np.int64(first), stop, total)
+            first = _drop_oldest(flow, scheme.edged, now, int64(first), stop, total)
             trend, crowding, taken = (scalars[1] - crowding) / ((taken + step) / 2), scalars[1], step
             notes[LEAST], notes[MOST] = min(notes[LEAST], crowding), max(notes[MOST], crowding)
             notes[CROSSING] = max(notes[CROSSING], notes[CROSSED] / step / (total + 1e-300))

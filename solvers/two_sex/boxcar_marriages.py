@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.jit import kernel
 
-Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 NODES = 4

@@ -1,6 +1,6 @@
 """The growth rate of the two-sex model, which is homogeneous where γ = 0."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from msgspec import UNSET, Meta
 
@@ -47,7 +47,7 @@ def _homogeneous(spec: TwoSex) -> PairModel:
 
 def _solution(found: Described) -> TwoSexSolution:
     males, females = found.totals["people"].tolist()
-    totals = {name: float(found.totals[name].sum()) for name in ("couples", "births", "marriages")}
+    totals: dict[str, Any] = {name: float(found.totals[name].sum()) for name in ("couples", "births", "marriages")}
     return TwoSexSolution(**found.fields, males=males, females=females, **totals)
 
 

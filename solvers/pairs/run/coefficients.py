@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.run.form import Form
 from solvers.pairs.run.grid import Grid, Moment
 from solvers.pairs.run.market import trim

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.run.coefficients import Coefficients
 from solvers.pairs.run.form import Holding
 from solvers.pairs.run.grid import Moment, Nodes

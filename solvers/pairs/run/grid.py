@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from solvers.numerics.grids import Array, Cells
+from solvers.arrays import Array
+from solvers.numerics.grids import Cells
 from solvers.pairs.run.layout import Layout, on_grid
 
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from solvers.arrays import Array
 from solvers.numerics.driver import Outputs
-from solvers.numerics.grids import Array
 from solvers.pairs.run.readings import Schedule
 
 

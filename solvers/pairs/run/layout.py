@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.limits import Cost, current_limits, require_affordable
 from solvers.numerics.driver import EVEN
-from solvers.numerics.grids import Array, common_step, merged
+from solvers.numerics.grids import common_step, merged
 from solvers.pairs.model import WEDDING
 from solvers.pairs.run.cost import cost_of_run
 from solvers.pairs.run.form import Form

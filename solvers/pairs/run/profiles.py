@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.arrays import Array
 from solvers.numerics.driver import Outputs
-from solvers.numerics.grids import Array
 from solvers.pairs.run.layout import on_grid
 from solvers.pairs.run.scheme import Census
 

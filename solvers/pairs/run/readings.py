@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.numerics.driver import TooCoarse
-from solvers.numerics.grids import Array
 from solvers.pairs.run.grid import Grid, nudge
 from solvers.pairs.run.layout import on_grid
 

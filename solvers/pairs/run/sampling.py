@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solvers.numerics.grids import Array, gauss
+from solvers.arrays import Array
+from solvers.numerics.grids import gauss
 from solvers.pairs.run.grid import Axis, Grid, Moment
 from solvers.pairs.run.obliques import Obliques, find_obliques
 from solvers.rates import Rate

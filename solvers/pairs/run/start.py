@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
-from solvers.numerics.grids import Array, Cells
+from solvers.numerics.grids import Cells
 from solvers.pairs.model import COUPLE, PairModel
 from solvers.rates import Rate, survey
 

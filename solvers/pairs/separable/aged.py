@@ -11,8 +11,8 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.limits import Cost
-from solvers.numerics.grids import Array
 from solvers.pairs.separable.couples import Couples, Sum
 from solvers.pairs.separable.equations import Flows, State, System
 from solvers.pairs.separable.grid import Grid
@@ -49,7 +49,7 @@ class Aged(System):
     def pairs(self, state: State) -> Iterator[tuple[tuple[int, int], Couples, list[Array]]]:
         """The places in a state of a husband's and a wife's class, their couples, and the singles of both."""
         singles, classes = np.ascontiguousarray(state.singles), state.classes.tolist()
-        some, men = singles.any(axis=1), int((state.classes < self.count).sum())
+        some, men = np.count_nonzero(singles, axis=1), int((state.classes < self.count).sum())
         for a in range(men):
             for b in range(men, len(classes)):
                 for couples in self.couples(classes[a], classes[b] - self.count) if some[a] or some[b] else ():

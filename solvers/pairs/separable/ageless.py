@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from solvers.arrays import Array
 from solvers.limits import Cost
-from solvers.numerics.grids import Array
 from solvers.pairs.separable.equations import Flows, State, System
 from solvers.pairs.separable.lags import Lags
 from solvers.pairs.separable.mesh import Indices

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from solvers.arrays import Array
 from solvers.limits import Cost, require_affordable
-from solvers.numerics.grids import Array
 from solvers.outputs import counts, finite_rate, group_edges, require_printable, round_edges
 from solvers.pairs.model import PairModel
 from solvers.pairs.separable import structure
@@ -71,7 +71,7 @@ def describe(
     for k, solution in enumerate(outcome.solutions):
         coarse, fine = _structures(solution, groups[k], layouts)
         growth = solution.root.state.growth
-        fields = {
+        fields: dict[str, Any] = {
             "growth_rate": growth,
             "error": solution.error,
             "finite_rate": finite_rate(growth),

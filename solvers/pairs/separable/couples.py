@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.model import WEDDING
 from solvers.pairs.separable import kernels
 from solvers.pairs.separable.grid import Grid

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array, Mask
 from solvers.pairs.separable.ageless import Ageless
 from solvers.pairs.separable.equations import State
 from solvers.pairs.separable.mesh import Indices
@@ -48,7 +48,7 @@ def state_at(system: Ageless, classes: Indices, point: Array) -> State:
     return state
 
 
-def _may_hold_solution(system: Ageless, classes: Indices, low: Array, high: Array) -> Array:
+def _may_hold_solution(system: Ageless, classes: Indices, low: Array, high: Array) -> Mask:
     bounds, count, places = np.stack([low, high], axis=1), system.count, _places(system)
     present = np.isin(np.arange(2 * count), classes)
     eligibility = np.where(present, system.eligibility[:, 0], np.inf)

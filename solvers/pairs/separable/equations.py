@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Array
 from solvers.limits import Cost
-from solvers.numerics.grids import Array
 from solvers.pairs.separable.mesh import Indices
 
 

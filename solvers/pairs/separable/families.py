@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.linalg import qr
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.separable.equations import System
 from solvers.pairs.separable.newton import Root, Step, newton
 
@@ -41,7 +41,7 @@ def _directions(system: System, root: Root) -> tuple[list[int], Array]:
     null[:, present[:-1]] = moves.T[free - len(null) :]
     null[:, present[-1]] = -null.sum(axis=1)
     pinned = np.sort(qr(null.round(6), pivoting=True)[2][: len(null)])
-    return pinned.tolist(), np.linalg.solve(null[:, pinned], null)
+    return pinned.tolist(), np.linalg.solve(null[:, pinned], null).astype(float)
 
 
 def _member(system: System, start: Root, pinned: list[int], shares: Array) -> Root | None:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from solvers.numerics.grids import Array, Cells, merged, subdivide
+from solvers.arrays import Array, Mask
+from solvers.numerics.grids import Cells, merged, subdivide
 from solvers.pairs.separable.terms import Ranges
 from solvers.rates import Rate
 from solvers.rates.survey import survey
@@ -64,7 +65,7 @@ class Features:
         missed = np.abs(sums[0] - sums[1]) > 1e-11 * sums[0].sum(axis=2).max(axis=1)[:, None, None]
         return merged(edges, cuts[missed.any(axis=(0, 1))[np.searchsorted(edges[1:-1], cuts)]])
 
-    def split(self, edges: Array, which: Array) -> Array:
+    def split(self, edges: Array, which: Mask) -> Array:
         """Cut these elements in two: at a break if there is one, and else at a round distance from the start."""
         low, high = edges[:-1][which], edges[1:][which]
         unit = 2.0 ** np.floor(np.log2((high - low) / 4))

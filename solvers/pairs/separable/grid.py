@@ -6,7 +6,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from solvers.numerics.grids import Array, Cells, gauss
+from solvers.arrays import Array
+from solvers.numerics.grids import Cells, gauss
 from solvers.pairs.model import WEDDING
 from solvers.pairs.separable import oblique
 from solvers.pairs.separable.lags import Lags, Overlaps, Shift
@@ -146,7 +147,9 @@ class Grid:
         ):
             his, hers = (_crossings(each + start, width, points) for each, points in zip(ages, breaks, strict=True))
             alive = [each + start < self.mesh.edges[-1] + self.mesh.widths.max() for each in ages]
-            men, women = np.nonzero(((his < 1).any(axis=1)[:, None] | (hers < 1).any(axis=1)) & np.outer(*alive))
+            men, women = np.nonzero(
+                np.logical_or.outer((his < 1).any(axis=1), (hers < 1).any(axis=1)) & np.outer(*alive)
+            )
             cuts = np.sort(np.hstack([his[men], hers[women], np.tile([0.0, 1.0], (len(men), 1))]))
             (nodes, weights), lengths = gauss(order), np.diff(cuts)[..., None]
             through = cuts[:, :-1, None] + lengths * nodes

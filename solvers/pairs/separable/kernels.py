@@ -7,8 +7,8 @@ An array whose first axes have length 1 is the same all along them.
 
 import numpy as np
 
+from solvers.arrays import Array
 from solvers.jit import inlined, kernel
-from solvers.numerics.grids import Array
 from solvers.pairs.separable.mesh import Indices
 
 

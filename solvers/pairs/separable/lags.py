@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solvers.numerics.grids import Array, gauss, merged
+from solvers.arrays import Array
+from solvers.numerics.grids import gauss, merged
 from solvers.pairs.separable.kernels import pull_back
 from solvers.pairs.separable.mesh import Mesh, running_integral
 

@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
+from solvers.arrays import Array
 from solvers.limits import Cost
-from solvers.numerics.grids import Array, merged, subdivide
+from solvers.numerics.grids import merged, subdivide
 from solvers.pairs.model import WEDDING
 from solvers.pairs.separable.aged import Aged, step_cost
 from solvers.pairs.separable.ageless import Ageless

@@ -6,7 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from solvers.numerics.grids import Array, Cells, merged
+from solvers.arrays import Array
+from solvers.numerics.grids import Cells, merged
 from solvers.pairs.model import WEDDING, PairModel
 from solvers.pairs.separable.mesh import Indices
 from solvers.rates import Rate

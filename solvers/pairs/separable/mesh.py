@@ -6,7 +6,8 @@ import numpy as np
 from numpy.polynomial.legendre import legder, legval, legvander
 from numpy.typing import NDArray
 
-from solvers.numerics.grids import Array, Cells, gauss
+from solvers.arrays import Array
+from solvers.numerics.grids import Cells, gauss
 
 Indices = NDArray[np.int64]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.separable.equations import Linearised, State, System, over
 
 #: Birth shares to hold fixed, by community.

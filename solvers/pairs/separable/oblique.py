@@ -9,7 +9,8 @@ from itertools import product
 
 import numpy as np
 
-from solvers.numerics.grids import Array, Cells, gauss, merged
+from solvers.arrays import Array
+from solvers.numerics.grids import Cells, gauss, merged
 from solvers.pairs.separable.mesh import Mesh
 from solvers.pairs.separable.terms import ONE
 from solvers.rates import Rate, graph
@@ -58,7 +59,7 @@ def bands(rates: list[Rate]) -> Iterator[tuple[Rate, list[Rate]]]:
         yield ONE, rates
         return
     for truths in product((0.0, 1.0), repeat=len(conditions)):
-        inside, known = ONE, {}
+        inside, known = ONE, dict[Node, Node]()
         for alike, truth in zip(conditions.values(), truths, strict=True):
             holds = Rate(alike[0]).substitute(duration=0.0)
             inside = inside * (holds if truth else ONE - holds)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.checks import check_rates
 from solvers.pairs.model import COUPLE, WEDDING, PairModel
 from solvers.pairs.separable import oblique

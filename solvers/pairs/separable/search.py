@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from solvers.arrays import Array
 from solvers.limits import require_affordable
-from solvers.numerics.grids import Array, merged
+from solvers.numerics.grids import merged
 from solvers.pairs.separable import enclosure
 from solvers.pairs.separable.ageless import Ageless
 from solvers.pairs.separable.equations import State, System

@@ -65,7 +65,7 @@ class Problem:
         if self.outline.ageless and self.outline.model.count <= 2:
             complete = all([search.complete(each, found) for each in found[::-1]])  # noqa: C419 - each may add solutions
 
-        solutions, lost = [], 0
+        solutions, lost = list[Refined](), 0
         for each in found:
             for branch in each.branches:
                 try:

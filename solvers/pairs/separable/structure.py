@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.separable.aged import Aged
 from solvers.pairs.separable.equations import State
 from solvers.pairs.separable.newton import with_births
@@ -44,7 +44,7 @@ def count(system: Aged, state: State, births: Array, groups: Groups) -> dict[str
                 couples.add_own(sex, each, discount[:, None] * couples.odds(each, singles[1 - sex]), spouses)
             married[classes[sex]] += spouses @ singles[sex] / mesh.weights
         by_lag[pair] += discount * (couples.sums(ONE)[0].gradients(*singles)[0] @ singles[0])
-        marriages += (mesh.weights * singles[0]) @ couples.marriage @ (mesh.weights * singles[1])
+        marriages += float((mesh.weights * singles[0]) @ couples.marriage @ (mesh.weights * singles[1]))
         if by_ages is not None:
             by_ages[pair] += (within / mesh.weights) @ couples.by_ages(discount, *singles) @ (within / mesh.weights).T
     children = births * childhood.counts(state.growth, np.array([0.0, system.maturity_age]))[:, 0]

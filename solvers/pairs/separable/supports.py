@@ -6,7 +6,7 @@ from itertools import chain, combinations, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.numerics.grids import Array
+from solvers.arrays import Array
 from solvers.pairs.separable.mesh import Indices
 
 Mask = NDArray[np.bool_]
