@@ -66,7 +66,7 @@ def growth_reference(request: dict[str, Any]) -> Reference:
     birth = definition(model, "birth")
     weights = birth(course.place(ages)) * widths * _WEIGHTS / 2
     final_birth, final_death = (float(definition(model, name)(np.ones(1))[0]) for name in ("birth", "death"))
-    final_birth = 0.0 if "last" in parameters else final_birth
+    final_birth = 0.0 if "last" in parameters or final_birth < 1e-307 else final_birth  # kernels flush such rates
     fertile = weights > 0
 
     def excess(rate: float) -> float:
