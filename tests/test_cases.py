@@ -40,6 +40,9 @@ def test_case(path):
             error, reported = abs(got - want), pick(answer, name.removesuffix("lambda") + "error")
         elif name.startswith("totals."):
             error, reported = max(relative_error(a, b) for a, b in zip(got, want, strict=True)), answer["error"]
+        elif isinstance(want, bool):
+            assert got is want, name
+            continue
         else:
             assert relative_error(got, want) <= 1e-5, name
             continue

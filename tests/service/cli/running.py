@@ -2,6 +2,7 @@
 
 import os
 import pty
+import signal
 import subprocess
 import sys
 import termios
@@ -32,6 +33,8 @@ class Terminal:
             stdin=subprocess.DEVNULL,
             stdout=theirs,
             stderr=theirs,
+            # A run of the tests in the background ignores Ctrl-C, and would pass that on.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         os.close(theirs)
         self._shown = b""
