@@ -15,7 +15,7 @@ from solvers.limits import Cost
 from solvers.numerics.grids import gauss, merged, subdivide
 from solvers.rates import Rate, Survey
 from solvers.rates.program import assemble, work_per_point
-from solvers.renewal.lotka import feature_bounds
+from solvers.rates.survey import feature_bounds
 
 #: The Gauss points in a panel at each level. Past the last, the panels are halved.
 _ORDERS = (3, 4, 6, 8)

@@ -20,7 +20,7 @@ from solvers.numerics.grids import Cells, gauss, merged
 from solvers.rates import Survey
 from solvers.rates.graph import Values
 from solvers.rates.lines import Line
-from solvers.renewal.lotka import feature_bounds
+from solvers.rates.survey import feature_bounds
 
 #: A point this close to a node, in steps, is on it.
 ON_NODE = 1e-7

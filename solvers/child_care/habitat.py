@@ -16,7 +16,7 @@ from solvers.numerics.driver import TooCoarse
 from solvers.numerics.grids import merged, subdivide
 from solvers.rates import Survey
 from solvers.rates.machine import Program
-from solvers.renewal.lotka import feature_bounds
+from solvers.rates.survey import feature_bounds
 
 _WIDEST = 1 / 12
 

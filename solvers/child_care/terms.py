@@ -16,7 +16,7 @@ from solvers.child_care.grid import Grid
 from solvers.child_care.start import Start
 from solvers.numerics.grids import Cells, subdivide
 from solvers.rates import Survey
-from solvers.renewal.lotka import feature_bounds
+from solvers.rates.survey import feature_bounds
 
 _MOST_TERMS = 40
 _MOST_SAMPLES = 4_000_000

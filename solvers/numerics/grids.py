@@ -42,12 +42,13 @@ def subdivide(edges: Array, parts: int | NDArray[np.int64]) -> Array:
 
 def merged(*points: ArrayLike, apart: float = 1e-13) -> Array:
     """The sorted union of points. Those within `apart` of the largest's size count once."""
-    union = np.concatenate([np.ravel(each) for each in points], dtype=float)
-    if not len(union):
+    union = np.concatenate(points, axis=None, dtype=float)
+    if len(union) < 2:
         return union
     union.sort()
-    keep = np.ones(len(union), dtype=bool)
-    keep[1:] = union[1:] - union[:-1] > apart * max(abs(union[0]), abs(union[-1]))
+    keep = np.empty(len(union), dtype=bool)
+    keep[0] = True
+    np.greater(union[1:] - union[:-1], apart and apart * max(abs(union[0]), abs(union[-1])), out=keep[1:])
     return union[keep]
 
 
@@ -102,5 +103,5 @@ class Cells:
         return np.moveaxis(total / np.convolve(self.widths, [0.5, 0.5]), -1, axis)
 
     def _sum(self, values: Array, weights: Array, axis: int) -> Array:
-        weighted = np.moveaxis(np.atleast_1d(values), axis, -1) * weights
-        return np.moveaxis(np.add.reduceat(weighted, self._starts, axis=-1), -1, axis)
+        weighted = np.atleast_1d(values).swapaxes(axis, -1) * weights
+        return np.add.reduceat(weighted, self._starts, axis=-1).swapaxes(axis, -1)

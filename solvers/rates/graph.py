@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 Values = Any  # a float or an array; operations broadcast
+_NO_VARIABLES: frozenset[str] = frozenset()
 
 
 class Node:
@@ -22,9 +23,11 @@ class Node:
         self.op = op
         self.args = args
         self.value = value
-        self.variables: frozenset[str] = frozenset((value,) if op == "variable" else ())
+        variables = frozenset((value,)) if op == "variable" else _NO_VARIABLES
         for arg in args:
-            self.variables |= arg.variables
+            if arg.variables:
+                variables = variables | arg.variables if variables else arg.variables
+        self.variables: frozenset[str] = variables
 
 
 def _comparison(test: Callable[[Values, Values], Values]) -> Callable[[Values, Values], Values]:
@@ -73,7 +76,7 @@ OPERATIONS: dict[str, Callable[..., Values]] = {
 
 
 def number(value: float) -> Node:
-    return Node("number", value=float(value))
+    return Node("number", (), float(value))
 
 
 def variable(name: str) -> Node:
@@ -98,14 +101,14 @@ def apply(op: str, *args: Node, value: Any = None) -> Node:
 def ordered(roots: Iterable[Node]) -> list[Node]:
     """Every node under `roots` once, each after its arguments."""
     done: dict[Node, None] = {}
-    stack = [(root, False) for root in roots][::-1]
+    stack = list(roots)[::-1]
     while stack:
-        node, ready = stack.pop()
-        if ready or not node.args:
-            done[node] = None
-        elif node not in done:
-            stack.append((node, True))
-            stack += [(arg, False) for arg in node.args[::-1]]
+        for arg in stack[-1].args:
+            if arg not in done:
+                stack.append(arg)
+                break
+        else:
+            done[stack.pop()] = None
     return list(done)
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from solvers.rates.graph import Node
 from solvers.rates.machine import BLOCK, OPCODES, Program, address
-from solvers.rates.rate import Rate
+from solvers.rates.rate import Rate, every_node
 
 _CONSTANT, _SCALAR, _INPUT, _POINT = range(4)
 _OPCODE = {op: code for code, op in enumerate(OPCODES)}
 _MIRRORED = {">": "<", ">=": "<="}
+_TWICE_THE_POWERS = frozenset(range(1, 33))
 
 #: Nanoseconds for one point, roughly; any other instruction takes _PLAIN.
 _DEAR = {"exp": 1.0, "logistic": 1.5, "table": 1.5, "^": 15.0, "log": 5.0, "sin": 10.0, "cos": 10.0, "tanh": 12.0}
@@ -22,20 +23,20 @@ def assemble(rates: Sequence[Rate], points: Sequence[str], scalars: Sequence[str
     """A program for `rates`. The rows of the kernel's `points`, and its `scalars`, hold these variables in order."""
     listing = _Listing()
     rows: dict[Node, int] = {}
-    for node in dict.fromkeys(node for rate in rates for node in rate.nodes):
-        args = [rows[arg] for arg in node.args]
-        if node.op == "number":
-            rows[node] = listing.add("number", (), node.value, _CONSTANT)
-        elif node.op == "variable" and node.value in points:
-            rows[node] = listing.add("point", (), points.index(node.value), _INPUT)
-        elif node.op == "variable":
-            rows[node] = listing.add("scalar", (), scalars.index(node.value), _SCALAR)
-        elif node.op in _MIRRORED:
-            rows[node] = listing.add(_MIRRORED[node.op], args[::-1])
-        elif node.op == "^" and node.args[1].op == "number" and 2 * node.args[1].value in range(1, 33):
+    for node in every_node(rates):
+        op, args = node.op, tuple(map(rows.__getitem__, node.args))
+        if op == "number":
+            rows[node] = listing.add(op, args, node.value, _CONSTANT)
+        elif op == "variable" and node.value in points:
+            rows[node] = listing.add("point", args, points.index(node.value), _INPUT)
+        elif op == "variable":
+            rows[node] = listing.add("scalar", args, scalars.index(node.value), _SCALAR)
+        elif op in _MIRRORED:
+            rows[node] = listing.add(_MIRRORED[op], args[::-1])
+        elif op == "^" and node.args[1].op == "number" and 2 * node.args[1].value in _TWICE_THE_POWERS:
             rows[node] = listing.power(args[0], node.args[1].value)
         else:
-            rows[node] = listing.add(node.op, args, node.value)
+            rows[node] = listing.add(op, args, node.value)
     return listing.program([rows[rate.node] for rate in rates])
 
 
@@ -51,12 +52,14 @@ class _Listing:
         self.rows: dict[tuple[str, tuple[int, ...], Any], int] = {}
         self.stages: list[int] = []
 
-    def add(self, op: str, args: Sequence[int], value: Any = None, stage: int | None = None) -> int:
-        row = self.rows.setdefault((op, tuple(args), value), len(self.rows))
-        if row == len(self.stages):
-            if stage is None:
-                stage = _POINT if max([self.stages[arg] for arg in args]) >= _INPUT else _SCALAR
-            self.stages.append(stage)
+    def add(self, op: str, args: tuple[int, ...], value: Any = None, stage: int = _SCALAR) -> int:
+        stages = self.stages
+        row = self.rows.setdefault((op, args, value), len(stages))
+        if row == len(stages):
+            for arg in args:
+                if stages[arg] >= _INPUT:
+                    stage = _POINT
+            stages.append(stage)
         return row
 
     def power(self, base: int, exponent: float) -> int:
@@ -64,23 +67,23 @@ class _Listing:
         if exponent == 1:
             return base
         if exponent == 0.5:
-            return self.add("sqrt", [base])
+            return self.add("sqrt", (base,))
         first = exponent % 1 or exponent % 2 or exponent / 2
-        return self.add("*", [self.power(base, first), self.power(base, exponent - first)])
+        return self.add("*", (self.power(base, first), self.power(base, exponent - first)))
 
     def program(self, outputs: list[int]) -> Program:
         instructions = list(self.rows)
         order = sorted(range(len(instructions)), key=self.stages.__getitem__)
-        register = {row: i for i, row in enumerate(order)}
+        register = dict(zip(order, range(len(order)), strict=True)).__getitem__
+        constants = self.stages.count(_CONSTANT)
         registers = np.zeros((len(order), BLOCK))
-        code, data, filled = [], [np.empty(0)], 0
-        layout: list[int] = []
-        for i, row in enumerate(order):
-            op, args, value = instructions[row]
-            operands = [register[arg] for arg in args]
-            if op == "number":
-                registers[i] = value
-            elif op == "table":
+        registers.T[:, :constants] = [instructions[row][2] for row in order[:constants]]
+        code, layout, data = [0] * (4 * len(order)), [], []
+        filled = 0
+        for i in range(constants, len(order)):
+            op, args, value = instructions[order[i]]
+            operands = list(map(register, args)) or [value]
+            if op == "table":
                 place = len(layout)
                 layout += [len(operands), int(value.linear), filled]
                 data.append(value.values.ravel())
@@ -90,17 +93,14 @@ class _Listing:
                     data.append(edges)
                     filled += len(edges)
                 operands = [place]
-            elif not args:
-                operands = [value]
-            code.append([_OPCODE.get(op, 0), *operands, 0, 0, 0][:4])
-        constants = self.stages.count(_CONSTANT)
+            code[4 * i : 4 * i + 1 + len(operands)] = _OPCODE[op], *operands
         return Program(
-            np.array(code, dtype=np.int64),
+            np.array(code, np.int64).reshape(-1, 4),
             constants,
             constants + self.stages.count(_SCALAR),
-            np.array([register[row] for row in outputs], dtype=np.int64),
-            np.array(layout, dtype=np.int64),
-            np.concatenate(data),
+            np.array(list(map(register, outputs)), np.int64),
+            np.array(layout, np.int64),
+            np.concatenate(data) if data else np.empty(0),
             registers,
             address(),
         )

@@ -1,5 +1,6 @@
 """A rate or a density, ready to be evaluated, whatever form the request gave it."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +22,7 @@ class Rate:
         self.node = node
         self.pointer = pointer
         self.variables = node.variables
+        self._nodes = [] if node.args else [node]
 
     @classmethod
     def of(cls, value: "Rate | float | str") -> "Rate":
@@ -29,9 +31,11 @@ class Rate:
             return value
         return cls(graph.variable(value) if isinstance(value, str) else graph.number(value))
 
-    @cached_property
+    @property
     def nodes(self) -> list[Node]:
-        return graph.ordered([self.node])
+        if not self._nodes:
+            self._nodes = graph.ordered([self.node])
+        return self._nodes
 
     @property
     def constant(self) -> float | None:
@@ -118,3 +122,8 @@ class Rate:
 
     __radd__ = __add__
     __rmul__ = __mul__
+
+
+def every_node(rates: Iterable[Rate]) -> list[Node]:
+    """The nodes of several rates, each once and after its arguments."""
+    return list(dict.fromkeys([node for rate in rates for node in rate.nodes]))

@@ -14,9 +14,11 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.errors import ModelError
+from solvers.numerics.grids import merged
 from solvers.rates.graph import COMPARISONS, Node, Values, evaluate, number, ordered
 from solvers.rates.lines import Line, linear_parts
-from solvers.rates.rate import Rate
+from solvers.rates.rate import Rate, every_node
+from solvers.rates.widths import may_peak, sampled_width, width_from_form
 
 MAX_BREAKS = 100_000
 _MAX_PROBE_VALUES = 20_000_000
@@ -58,18 +60,24 @@ def survey(rates: Rate | Iterable[Rate], variable: str, ranges: Mapping[str, tup
     used = [rate for rate in ([rates] if isinstance(rates, Rate) else rates) if variable in rate.variables]
     if not used:
         return _FLAT
-    nodes = list(dict.fromkeys(node for rate in used for node in rate.nodes))
-    with np.errstate(all="ignore"):
-        return _Surveyor(nodes, variable, ranges, used[0].pointer).run()
+    return _Surveyor(every_node(used), variable, ranges, used[0].pointer).run()
 
 
 def last_feature(rates: Iterable[Rate], variable: str) -> float:
     """The last break or landmark that the rates' form shows, however far out. It is −∞ where there is none."""
-    nodes = list(dict.fromkeys(node for rate in rates for node in rate.nodes))
-    surveyor = _Surveyor(nodes, variable, {variable: (-math.inf, math.inf)}, "")
+    surveyor = _Surveyor(every_node(rates), variable, {variable: (-math.inf, math.inf)}, "")
     for node in surveyor.moving:
         surveyor.read(node)
     return max((x for points in surveyor.found.values() for x in points if x < 1e100), default=-math.inf)
+
+
+def feature_bounds(found: Survey, start: float, end: float) -> Array:
+    """The ends, the breaks, and points that close in on any narrow feature, which may lie at an end."""
+    if 64 * found.width >= end - start or len(found.landmarks) > 1000:
+        return merged([start, end], found.breaks, apart=0.0)
+    reach = found.width * 4.0 ** np.arange(min(math.log((end - start) / max(found.width, 1e-300), 4) - 1, 24))
+    near = (np.append(found.landmarks, [start, end])[:, None] + np.concatenate([-reach, reach])).ravel()
+    return merged([start, end], found.breaks, near[(near > start) & (near < end)], apart=0.0)
 
 
 class _Surveyor:
@@ -93,10 +101,15 @@ class _Surveyor:
     def run(self) -> Survey:
         for node in self.moving:
             self.read(node)
-        shapes = [node for node in self.moving if _may_peak(node) or _singular_part(node)]
-        if shapes or self.curved:
-            self.probe(shapes)
-        jumps, kinks, breaks = self.inside("jump"), self.inside("kink"), self.inside("jump", "kink", "cusp")
+        shapes = [node for node in self.moving if may_peak(node) or _singular_part(node)]
+        widths = [width_from_form(node, self.lines, self.variable, self.low, self.high) for node in shapes]
+        if self.curved or None in widths:
+            with np.errstate(all="ignore"):
+                self.probe(shapes)
+        else:
+            self.width = min([self.width, *filter(None, widths)])
+        jumps, kinks = self.inside("jump"), self.inside("kink")
+        breaks = self.inside("jump", "kink", "cusp") if len(kinks) or self.found["cusp"] else jumps
         if len(breaks) > MAX_BREAKS:
             detail = f"The rates break at {len(breaks)} values of {self.variable}, and the limit is {MAX_BREAKS}."
             raise ModelError(self.pointer, detail, "limit")
@@ -115,8 +128,11 @@ class _Surveyor:
 
     def inside(self, *kinds: str) -> Array:
         """The points of these kinds inside the range; those that differ by rounding alone count once."""
-        points = sorted({x for kind in kinds for x in self.found[kind] if self.low < x < self.high})
-        kept = [x for before, x in zip([self.low, *points], points, strict=False) if x - before > 1e-14 * abs(x)]
+        kept, before = [], self.low
+        for x in sorted([x for kind in kinds for x in self.found[kind] if self.low < x < self.high]):
+            if x - before > 1e-14 * abs(x):
+                kept.append(x)
+            before = x
         return np.array(kept) if kept else _NO_POINTS
 
     def read(self, node: Node) -> None:
@@ -200,8 +216,8 @@ class _Surveyor:
             self.found[kind] += self.crossings(node, x, values)
         jumps = self.inside("jump")
         for node in shapes:
-            if not self.is_unbounded(node, values) and _may_peak(node):
-                self.width = min(self.width, _half_height_width(node, x, values[node], jumps))
+            if not self.is_unbounded(node, values) and may_peak(node):
+                self.width = min(self.width, sampled_width(node, x, values[node], jumps))
 
     def crossings(self, node: Node, x: Array, values: dict[Node, Values]) -> list[float]:
         """Where a node changes sign, or leaves or reaches 0, each to the last digit."""
@@ -257,27 +273,3 @@ def _singular_part(node: Node) -> tuple[Node, float] | None:
         power = node.args[1].value
         return (node.args[0], power) if power < 0 or (power < 8 and not power.is_integer()) else None
     return None
-
-
-def _may_peak(node: Node) -> bool:
-    if node.op == "^":
-        return node.args[1].op != "number" or not 0 <= node.args[1].value <= 4
-    return node.op in ("exp", "logistic", "tanh", "sin", "cos") or (node.op == "/" and bool(node.args[1].variables))
-
-
-def _half_height_width(node: Node, x: Array, values: Array, jumps: Array) -> float:
-    width = math.inf
-    for y in values if values.ndim > 1 else [values]:
-        if node.op == "exp":
-            y = np.minimum(y, 1.0)  # a steep rise without bound shows on any grid
-        low, high = y.min(), y.max()
-        if not 1e-9 * (1.0 if node.op in ("exp", "logistic") else abs(high)) < high - low < math.inf:
-            continue
-        change = np.abs(y[1:] - y[:-1])
-        if len(jumps):
-            change[np.searchsorted(jumps, x[1:], "right") != np.searchsorted(jumps, x[:-1], "left")] = 0.0
-        travelled = np.zeros(len(x))
-        change.cumsum(out=travelled[1:])
-        ends = np.interp(travelled + (high - low) / 2, travelled, x, right=np.inf)
-        width = min(width, float((ends - x).min()))
-    return width

@@ -67,6 +67,8 @@ def slowest_oscillation(ages: Array, shares: Array, oldest: float, generation: f
         z[k] = complex(-1.0 / size, 0.8 * (k + 1) / count)
     for _ in range(14):
         _newton_step(grid, z, moved, work)
+        if moved.max() < 1e-7 / size:
+            break
     best = complex(-math.inf, 0.0)
     for k in range(count):
         if moved[k] < 1e-5 / size and 1e-3 / size < abs(z[k].imag) < 1 and z[k].real > best.real:

@@ -8,9 +8,9 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.numerics.driver import EVEN
-from solvers.numerics.grids import Cells, common_step, merged, subdivide
+from solvers.numerics.grids import Cells, common_step, gauss, merged, subdivide
 from solvers.rates import Rate, Survey, survey
-from solvers.renewal.lotka import feature_bounds
+from solvers.rates.survey import feature_bounds
 from solvers.renewal.model import Population, Start
 
 #: The Runge–Kutta rule is not symmetric, so sizes bring in odd powers from the fifth on.
@@ -121,21 +121,28 @@ class Layout:
         """The density as cohorts between edges, in the census's layout."""
         if len(edges) == 1:
             return np.array([edges, [0.0], edges])
-        cuts = np.empty(0)
-        for cusp in self.shape.cusps.tolist():
-            near = (edges[1] - edges[0]) * _HALVES
-            near = near[near > 1e-12 * abs(cusp)]
-            cuts = np.concatenate([cuts, cusp - near, cusp + near])
-        cells = Cells(edges, cuts, 8 if len(cuts) else 4)
+        masses, share = self._around_cusps(edges) if len(self.shape.cusps) else (self._masses(edges), 0.5)
+        held = masses.nonzero()[0]
+        count = min(held[-1] + 2, len(masses)) if len(held) else 0
+        cohorts = np.zeros((3, count + 1))
+        cohorts[0, :count] = (edges[:-1] + (edges[1:] - edges[:-1]) * share)[:count][::-1]
+        cohorts[1, :count], cohorts[2] = masses[:count][::-1], edges[count::-1]
+        return cohorts
+
+    def _masses(self, edges: Array) -> Array:
+        nodes, weights = gauss(4)
+        widths = (edges[1:] - edges[:-1])[:, None]
+        return self.start.density(**{self.population.variable: edges[:-1, None] + widths * nodes}) * widths @ weights
+
+    def _around_cusps(self, edges: Array) -> tuple[Array, Array]:
+        """The mass of each cell and how far through it its centre lies, from pieces that shrink towards each cusp."""
+        near = (edges[1] - edges[0]) * _HALVES
+        cuts = [cusp + side * near[near > 1e-12 * abs(cusp)] for cusp in self.shape.cusps.tolist() for side in (-1, 1)]
+        cells = Cells(edges, np.concatenate(cuts), 8)
         density = self.start.density(**{self.population.variable: cells.points})
         masses, share = cells.integral(density), np.full(len(edges) - 1, 0.5)
-        if len(cuts):
-            np.divide(cells.integral(density * cells.through), masses, out=share, where=masses > 1e-290)
-        count = min(len(masses) - int(np.argmax(masses[::-1] > 0)) + 1, len(masses)) if masses.any() else 0
-        cohorts = np.zeros((3, count + 1))
-        cohorts[0, :count] = (edges[:-1] + cells.widths * share)[:count][::-1]
-        cohorts[1, :count], cohorts[2] = masses[:count][::-1], edges[: count + 1][::-1]
-        return cohorts
+        np.divide(cells.integral(density * cells.through), masses, out=share, where=masses > 1e-290)
+        return masses, share
 
     def expansion(self, crossing: bool, crowding: tuple[float, float]) -> tuple[tuple[float, ...], float | None]:
         """The powers of the error, and the order of its erratic part, if it has one.

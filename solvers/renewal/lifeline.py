@@ -136,7 +136,7 @@ def walk(
     No panel is wider than `widest` in x before that, or longer than `longest` before the age
     `longest_until`. Births are resolved to `precision` of e^`log_scale`, or of their sum so far.
     """
-    panels, count, segment = np.empty((64, COLUMNS)), 0, 0
+    panels, count, segment = np.empty((64 + len(bounds), COLUMNS)), 0, 0
     at, rates, pace, work = np.empty((2, ORDER)), np.empty((4, ORDER)), np.empty(ORDER), np.empty((2, ORDER))
     largest = np.full(4, 1e-3)
     x, age, decay, least, entered = bounds[0], 0.0, 0.0, 0.0, 0.0
@@ -229,37 +229,3 @@ def walk(
             if quiet_decay - decay > 600 or age > 1e150:
                 return panels[:count], ENDLESS
     return panels[:count], TOO_MANY
-
-
-@kernel
-def totals(panels: Array) -> tuple[float, float, float, float, float]:
-    """The logarithms of ∫l, ∫β·l and ∫w·l; the mean age of the births; and the relative error of their sum."""
-    sums, logs = np.zeros(3), np.full(3, -math.inf)
-    for panel in panels:
-        for k in range(3):
-            if panel[LIVED + k] > 0:
-                logs[k] = max(logs[k], math.log(panel[LIVED + k]) - panel[DECAY])
-    moment, doubt = 0.0, 0.0
-    for p in range(len(panels) - 1, -1, -1):
-        panel = panels[p]
-        for k in range(3):
-            if panel[LIVED + k] > 0:
-                sums[k] += math.exp(math.log(panel[LIVED + k]) - panel[DECAY] - logs[k])
-        if panel[BORN] > 0:
-            share = math.exp(math.log(panel[BORN]) - panel[DECAY] - logs[1])
-            doubt += share * (panel[BORN_DOUBT] / panel[BORN])
-            for i in range(ORDER):
-                moment += share * (panel[BIRTHS + i] / panel[BORN]) * panel[AGES + i]
-        doubt += sums[1] * panel[FALL_DOUBT]
-    for k in range(3):
-        logs[k] += math.log(sums[k])
-    return logs[0], logs[1], logs[2], moment / sums[1], doubt / sums[1] + 16 * _EPS
-
-
-@kernel
-def births_ahead(panels: Array) -> Array:
-    """The discounted births still to come, for one who is alive at the start of each panel."""
-    ahead = np.zeros(len(panels) + 1)
-    for p in range(len(panels) - 1, -1, -1):
-        ahead[p] = panels[p, BORN] + math.exp(-panels[p, FALL]) * ahead[p + 1]
-    return ahead

@@ -1,7 +1,8 @@
 """Lotka's equation φ(λ) = ∫β·exp(−λa − ∫c) da = 1, for rates that use neither t nor N.
 
 log φ is convex and falls, so Newton's method on it converges from the left; a bracket guards the
-first step, which may land where φ is infinite.
+first step, which may land where φ is infinite. Most steps reuse the points of the last walk through
+life, so that two walks usually suffice.
 """
 
 import math
@@ -12,10 +13,10 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.numerics.grids import merged
-from solvers.rates import Rate, Survey, survey
+from solvers.rates import Rate, survey
 from solvers.rates.program import assemble
-from solvers.rates.survey import last_feature
-from solvers.renewal import lifeline
+from solvers.rates.survey import feature_bounds, last_feature
+from solvers.renewal import lifeline, tallies
 from solvers.renewal.lifeline import AGES, BIRTHS, DECAY, ORDER
 from solvers.renewal.model import Population
 
@@ -57,15 +58,14 @@ class LifeTable:
         if math.isinf(population.end):
             self.quiet_from = max(last_feature(self.rates, population.variable), population.start)
         self.first_reach = max(4 * (self.quiet_from - population.start), 256.0)
-        self.bounds = np.empty(0)
-        self._look(min(population.end, population.start + self.first_reach))
+        self.bounds = self._look(min(population.end, population.start + self.first_reach))
 
-    def _look(self, horizon: float) -> None:
-        """Find the rates' breaks up to an x."""
+    def _look(self, horizon: float) -> Array:
+        """The rates' breaks up to an x."""
         x, start = self.population.variable, self.population.start
         found = survey(self.rates, x, {x: (start, horizon)})
-        self.bounds = merged(self.bounds, feature_bounds(found, start, horizon), apart=0.0)
         self.widest = max(8 * found.width, (min(horizon, 2 * self.quiet_from - start) - start) / 500)
+        return feature_bounds(found, start, horizon)
 
     def life(
         self,
@@ -94,9 +94,10 @@ class LifeTable:
                 reach = bounds[-1] - start
                 if reach > 1e290:
                     raise ModelError("/model/growth", "Size overflows a float. Set max_size.", "overflow")
-                self._look(start + min(reach * min(max(8.0, reach / self.first_reach), 1e30), 1e300))
+                further = self._look(start + min(reach * min(max(8.0, reach / self.first_reach), 1e30), 1e300))
+                self.bounds = merged(self.bounds, further, apart=0.0)
             else:
-                life = Life(panels, *lifeline.totals(panels), ending == lifeline.ARRIVED)
+                life = Life(panels, *tallies.totals(panels), ending == lifeline.ARRIVED)
                 return _without_end(life) if ending == lifeline.ENDLESS else life
 
     def _fault(self, rate: float, x: float, value: float) -> ModelError:
@@ -133,6 +134,9 @@ class LifeTable:
             if math.isinf(high) and not step > 0:
                 guess += max(3 * abs(guess), self._pace(life))
             else:
+                if abs(life.log_births) > 1e-7 and life.log_years < math.inf:
+                    shift = tallies.shift_to_root(life.panels, life.log_births, step)
+                    step = shift if 0.5 < shift / step < 2 else step
                 guess = guess + step if low < guess + step < high else (low + high) / 2
             if not math.isfinite(guess):
                 break
@@ -143,15 +147,6 @@ class LifeTable:
     def _pace(life: Life) -> float:
         """A rate of the model's own size, for a step where Newton has none."""
         return float(np.max(life.panels[:, lifeline.BORN] / life.panels[:, lifeline.LIVED]).clip(1e-30, 1e3))
-
-
-def feature_bounds(found: Survey, start: float, end: float) -> Array:
-    """The ends, the breaks, and points that close in on any narrow feature, which may lie at an end."""
-    near = np.empty(0)
-    if 64 * found.width < end - start and len(found.landmarks) <= 1000:
-        reach = found.width * 4.0 ** np.arange(min(math.log((end - start) / max(found.width, 1e-300), 4) - 1, 24))
-        near = (np.append(found.landmarks, [start, end])[:, None] + np.concatenate([-reach, reach])).ravel()
-    return merged([start, end], found.breaks, near[(near > start) & (near < end)], apart=0.0)
 
 
 def _is_unceasing(life: Life) -> bool:

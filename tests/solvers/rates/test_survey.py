@@ -45,3 +45,24 @@ def test_a_sum_of_products_is_read_off_the_form():
     total = sum(f.values(age=age) * g.values(t=t) for f, g in resolved.separate(("age",)))
     assert total == pytest.approx(np.exp(-age - 2 * t) + np.where(t < 3, age, 1) / (1 + t))
     assert rate("exp(age*t)").separate(("age",)) is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "exp(-((age - 29)/8)^2)",
+        "exp(-0.5*(age - 40)^2/9)",
+        "exp(-(age/45)^4)",
+        "exp(-age/3)",
+        "exp(0.02*(age - 150))",
+        "logistic((20 - age)/1.5)",
+        "tanh((age - 50)/4)",
+        "exp(-((age - 130)/20)^2)",
+        "exp(-((age - 50)/200)^2)",
+    ],
+)
+def test_a_width_is_the_shortest_way_through_half_the_height(text):
+    ages = np.linspace(0, 100, 100_001)
+    travelled = np.append(0, np.abs(np.diff(values := rate(text).values(age=ages))).cumsum())
+    shortest = (np.interp(travelled + np.ptp(values) / 2, travelled, ages, right=np.inf) - ages).min()
+    assert survey(rate(text), "age", RANGES).width == pytest.approx(shortest, rel=0.02)
