@@ -78,8 +78,8 @@ class _Listing:
         constants = self.stages.count(_CONSTANT)
         registers = np.zeros((len(order), BLOCK))
         registers.T[:, :constants] = [instructions[row][2] for row in order[:constants]]
-        code, layout, data = [0] * (4 * len(order)), [], []
-        filled = 0
+        code, data, filled = [0] * (4 * len(order)), [], 0
+        layout: list[int] = []
         for i in range(constants, len(order)):
             op, args, value = instructions[order[i]]
             operands = list(map(register, args)) or [value]

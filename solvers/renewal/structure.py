@@ -28,7 +28,8 @@ def structure(table: LifeTable, growth_rate: float, life: Life, asked: Profiles 
     oldest = last_birth(life.panels, life.log_births)
     fine = table.life(growth_rate, edges=edges, longest=(max(life.mean_age / 2, oldest / 200), oldest))
     reached, values = births_ahead(fine.panels, edges, table.population.end if fine.bounded else -math.inf)
-    profiles = {"reproductive_value": Profile([Axis(x, points=reached)], values, "value")} if len(reached) else {}
+    value = Profile([Axis(x, points=reached.tolist())], values, "value")
+    profiles = {"reproductive_value": value} if len(reached) else {}
     if math.isinf(fine.log_years):
         return Structure(profiles, None)
 
@@ -40,7 +41,8 @@ def structure(table: LifeTable, growth_rate: float, life: Life, asked: Profiles 
 
 def distribution(variable: str, life: Life, edges: Array, total: float = 1.0) -> Profile:
     """The stable population between `edges`, at which the life's panels end."""
-    return Profile([Axis(variable, edges=edges)], total * group_shares(life.panels, life.log_years, edges), "count")
+    values = total * group_shares(life.panels, life.log_years, edges)
+    return Profile([Axis(variable, edges=edges.tolist())], values, "count")
 
 
 def profile_edges(table: LifeTable, life: Life, asked: Profiles | None) -> Array:

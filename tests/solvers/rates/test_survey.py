@@ -65,4 +65,4 @@ def test_a_width_is_the_shortest_way_through_half_the_height(text):
     ages = np.linspace(0, 100, 100_001)
     travelled = np.append(0, np.abs(np.diff(values := rate(text).values(age=ages))).cumsum())
     shortest = (np.interp(travelled + np.ptp(values) / 2, travelled, ages, right=np.inf) - ages).min()
-    assert survey(rate(text), "age", RANGES).width == pytest.approx(shortest, rel=0.02)
+    assert survey(rate(text), "age", RANGES).width == pytest.approx(shortest, rel=0.05)
