@@ -40,18 +40,18 @@ def ageless(model: PairModel) -> list[float]:
         edges = np.unique(
             np.concatenate([np.arange(0, 17, 0.1), np.geomspace(17, 1e4, 70), _breaks(model, "duration", 0, 1e4)])
         )
-        nodes, unit = gauss(8)
+        nodes, unit = gauss(12)
         lags, weights = (
             (edges[:-1, None] + np.outer(np.diff(edges), nodes)).ravel(),
             np.outer(np.diff(edges), unit).ravel(),
         )
         # Steps from lag to lag may hold a jump, so the hazard is summed by panel, and from a panel's start.
-        steps = lags - np.repeat(edges[:-1], 8)
+        steps = lags - np.repeat(edges[:-1], 12)
         lost = []
         for i, j in pairs:
             loss = model.couple_loss[i][j]
-            before = np.append(0.0, (loss(duration=lags) * weights).reshape(-1, 8).sum(axis=1).cumsum())[:-1]
-            lost.append(np.repeat(before, 8) + loss(duration=lags[:, None] - np.outer(steps, nodes)) @ unit * steps)
+            before = np.append(0.0, (loss(duration=lags) * weights).reshape(-1, 12).sum(axis=1).cumsum())[:-1]
+            lost.append(np.repeat(before, 12) + loss(duration=lags[:, None] - np.outer(steps, nodes)) @ unit * steps)
 
     def table(rates: list[list[Rate]]) -> Array:
         return np.array([rates[i][j](duration=lags) for i, j in pairs])
@@ -84,8 +84,9 @@ def ageless(model: PairModel) -> list[float]:
     found, rng = [], np.random.default_rng(0)
     for members in (each for size in range(1, n + 1) for each in combinations(range(n), size)):
         present = np.append(members, n + np.array(members))
-        for _ in range(14 * len(members) - 10):
-            start = np.log(np.append(np.tile(rng.dirichlet([0.6] * len(members)), 2) / 2, rng.uniform(0.01, 0.05)))
+        nearly_alone = [row / row.sum() for few in (0.03, 0.003) for row in np.eye(len(members)) + few]
+        for mix in (*nearly_alone, *rng.dirichlet([0.6] * len(members), 14 * len(members) - 10)):
+            start = np.log(np.append(np.tile(mix, 2) / 2, rng.uniform(0.01, 0.05)))
             if np.isnan(balance(start, present)).any():
                 break
             x = root(balance, start, args=(present,), tol=1e-14, options={"maxfev": 150, "factor": 0.5}).x
