@@ -84,11 +84,10 @@ class Aged(System):
                     other[0, a, b] += np.outer(weights * mine, weights) * marriage
                 for returning in couples.returns[sex]:
                     odds = self._remembered(state, returning, couples.odds, theirs)
-                    weddings = np.multiply(returning.weddings, -mine[:, None], order="C") if crossed else odds
                     for k, part in enumerate(parts):
                         couples.add_own(sex, returning, -part[:, None] * odds, own[k, a])
-                        if crossed and mine.any():
-                            couples.add_other(sex, returning, weddings, part, other[k, a, b])
+                    if crossed and mine.any():
+                        couples.add_other(sex, returning, -mine, parts, other[:, a, b])
                     if not z.imag:
                         later = np.zeros((size, size))
                         couples.add_own(sex, returning, (discount * lags)[:, None] * odds, later)
@@ -133,7 +132,7 @@ def step_cost(outline: Outline, years: float, mesh: Mesh, lags: Lags, classes: i
     """Of one step of Newton's method for so many classes."""
     bands = np.mean([len(bands) for row in outline.bands for bands in row])
     pairs, unknowns, sheets = bands * (classes / 2) ** 2, classes * mesh.size, lags.size * mesh.size**2
-    mixed = outline.mixes_variables(years)
+    mixed, held = outline.mixing(years)
     work = pairs * (3e5 + sheets * (0.1 * mesh.order + 5 * mixed)) + unknowns**3 / 60 + 8 * unknowns**2
     blocks = lags.size * mesh.size * (mesh.order * (5 + classes) + 12 * pairs)
-    return Cost(work, 8 * (5 * unknowns**2 + blocks + mixed * sheets * (2 + 2 * pairs)))
+    return Cost(work, 8 * (5 * unknowns**2 + blocks + held * sheets))

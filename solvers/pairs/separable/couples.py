@@ -1,5 +1,6 @@
 """What becomes of weddings on a mesh of ages: the kernels K, R and κ of (3.8)-(3.14)."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,19 +13,20 @@ from solvers.pairs.separable.grid import Grid
 from solvers.pairs.separable.mesh import Indices
 from solvers.pairs.separable.outline import Band
 from solvers.pairs.separable.terms import ONE, Term
+from solvers.pairs.separable.weddings import Weddings
 from solvers.rates import Rate
 
 
 class _Product(NamedTuple):
     """A rate that is `lag`·`ages[0]`·`ages[1]`, and the weddings that it applies to.
 
-    `ages` are by lag and present age; None stands for 1. `weddings` is the marriage rate by lag and both ages,
-    times whatever of the rate and of survival mixes these variables. An axis of lags may have length 1.
+    `ages` are by lag and present age; None stands for 1. `weddings` is the marriage rate, times whatever of the
+    rate and of survival mixes the lag and the ages. An axis of lags may have length 1.
     """
 
     lag: Array
     ages: tuple[Array | None, Array | None]
-    weddings: Array
+    weddings: Weddings
 
 
 class Count(NamedTuple):
@@ -35,7 +37,7 @@ class Count(NamedTuple):
 
     weight: Array
     met: Array
-    weddings: Array
+    weddings: Weddings
 
 
 class Sum(NamedTuple):
@@ -43,16 +45,12 @@ class Sum(NamedTuple):
 
     men: Array
     women: Array
-    weddings: Array
+    weddings: Weddings
 
     def gradients(self, men: Array, women: Array) -> tuple[Array, Array]:
         """The derivatives with respect to the single men and the single women, by lag and age."""
-        by_men = self.men * _over_partners(self.weddings, self.women * women)
-        return by_men, self.women * _over_partners(self.weddings.mT, self.men * men)
-
-
-def _over_partners(weddings: Array, partners: Array) -> Array:
-    return partners @ weddings[0].T if len(weddings) == 1 else (weddings @ partners[..., None])[..., 0]
+        by_men = self.men * self.weddings.over_partners(self.women * women)
+        return by_men, self.women * self.weddings.turned().over_partners(self.men * men)
 
 
 class Couples:
@@ -67,7 +65,7 @@ class Couples:
                 apart["mixed" if len(part.variables) > 1 else next(iter(part.variables), "duration")].append(part)
         self.shifts = [grid.shift(name, *apart[name]) for name in WEDDING]
         self.kept = grid.kept(*apart["duration"])
-        self.weddings = self.marriage * grid.lasting(*apart["mixed"])
+        self.weddings = Weddings(self.marriage).times(grid.lasting(*apart["mixed"]))
         self.returns = [self._counts(sex, band.returning[sex], widowed=True) for sex in (0, 1)]
         self.children = [(shares, each) for rate, shares in band.children for each in self.sums(rate)]
 
@@ -77,13 +75,13 @@ class Couples:
             lag, weddings = self.kept * self.grid.by_lag(term.duration)[:, None], self.weddings
             if is_loss and len(whole.variables) > 1:
                 # Spouses must return just as their couples were lost, or people would be made and unmade at each jump.
-                found.append(_Product(self.kept, (None, None), weddings * self.grid.along_marriages(whole)))
+                found.append(_Product(self.kept, (None, None), weddings.times(self.grid.along_marriages(whole))))
                 continue
             if term.mixed.variables and self.grid.breaks_with_age(term.mixed):
                 found += [_Product(lag, ages, weddings) for ages in self.grid.factors(term._replace(duration=ONE))]
                 continue
             if term.mixed.variables:
-                weddings = weddings * self.grid.along_marriages(term.mixed)
+                weddings = weddings.times(self.grid.along_marriages(term.mixed))
             men, women = (self.grid.by_age(factor)[None] if factor.variables else None for factor in term[:2])
             found.append(_Product(lag, (men, women), weddings))
         return found
@@ -103,7 +101,7 @@ class Couples:
             else:
                 counts.append(Count(ones if weight is None else np.ascontiguousarray(weight), met, product.weddings))
         counts.append(Count(ones, plain, self.weddings))
-        return [count._replace(weddings=count.weddings.mT) for count in counts] if sex else counts
+        return [count._replace(weddings=count.weddings.turned()) for count in counts] if sex else counts
 
     def sums(self, rate: Rate) -> list[Sum]:
         return [Sum(each.lag * self._met(0, each), self._met(1, each), each.weddings) for each in self._products(rate)]
@@ -115,25 +113,33 @@ class Couples:
     @staticmethod
     def odds(count: Count, partners: Array) -> Array:
         """What one single adds to a count, by lag and age at the wedding, but for the single's own survival."""
-        return _over_partners(count.weddings, count.met * partners)
+        return count.weddings.over_partners(count.met * partners)
 
     def add_own(self, sex: int, count: Count, odds: Array, into: Array) -> None:
         """Add the derivative of a count by present age with respect to the singles of its own sex."""
         kernels.add_own(self.shifts[sex].places, self.shifts[sex].blocks, count.weight, odds, into)
 
-    def add_other(self, sex: int, count: Count, weddings: Array, discount: Array, into: Array) -> None:
-        """Add that with respect to the other sex; `weddings` are the count's times the singles of its own."""
-        shift, met = self.shifts[sex], count.met * discount[:, None]
-        kernels.add_other(shift.places, shift.blocks, count.weight, weddings, self.spans[sex], met, into)
+    def add_other(self, sex: int, count: Count, singles: Array, discounts: list[Array], into: Array) -> None:
+        """Add that with respect to the other sex, at the `singles` of its own, to a row of `into` for each discount."""
+        shift, met = self.shifts[sex], [count.met * discount[:, None] for discount in discounts]
+        for blocks, first, weddings in self._by_lags(count.weddings.times(singles[None, :, None])):
+            moves = shift.places[blocks], shift.blocks[blocks]
+            for each, row in zip(met, into, strict=True):
+                kernels.add_other(*moves, count.weight, weddings, first, self.spans[sex], each, row)
 
     def by_ages(self, discount: Array, men: Array, women: Array) -> Array:
         """The couples of every duration at each two nodes, times the nodes' weights."""
-        couples, (husbands, wives) = np.zeros(self.marriage.shape), self.shifts
-        weddings = np.multiply(self.weddings, np.outer(men, women), order="C")
-        kernels.add_couples(
-            husbands.places, husbands.blocks, wives.blocks, discount * self.kept[:, 0], weddings, couples
-        )
+        couples, (husbands, wives), kept = np.zeros(self.marriage.shape), self.shifts, discount * self.kept[:, 0]
+        for blocks, first, weddings in self._by_lags(self.weddings.times(np.outer(men, women)[None])):
+            moves = husbands.places[blocks], husbands.blocks[blocks], wives.blocks[blocks]
+            kernels.add_couples(*moves, kept, weddings, first, couples)
         return couples.T
+
+    def _by_lags(self, weddings: Weddings) -> Iterator[tuple[slice, int, Array]]:
+        """A shift's blocks for a few lags, the first of these lags, and their weddings."""
+        starts = self.grid.overlaps.starts
+        for first, stop, values in weddings.chunks(self.grid.lags.size):
+            yield slice(starts[first], starts[stop]), first, values
 
 
 def _spans(marriage: Array, order: int) -> Indices:

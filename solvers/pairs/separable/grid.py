@@ -1,7 +1,7 @@
 """Rates on a mesh of ages and a rule for durations. Each is evaluated once, however many pairs share it."""
 
 from collections.abc import Callable, Iterator
-from functools import wraps
+from functools import reduce, wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -160,14 +160,12 @@ class Grid:
             moments = np.einsum("lpg,lpgk->kl", _finite(met) * lengths * weights, lagrange(through, order))
             values[np.flatnonzero(self.lags.panel == panel)[:, None], men, women] = moments / weights[:, None]
 
+    @_once
     def lasting(self, *hazards: Rate) -> Array:
         """Survival from the wedding under hazards in several variables, by lag and each age at the wedding."""
-        lost = np.zeros((1, 1, 1))
-        for rate in hazards:
-            lost = lost - self._hazard(rate)
-        return np.exp(lost.clip(-150.0, 5.0, out=lost), out=lost)
+        lost = reduce(np.add, map(self._hazard, hazards)) if hazards else np.zeros((1, 1, 1))
+        return np.exp(np.negative(lost, out=lost).clip(-150.0, 5.0, out=lost), out=lost)
 
-    @_once
     def _hazard(self, rate: Rate) -> Array:
         values = self.along_marriages(rate)
         return self.lags.nodes[:, None, None] * values if len(values) == 1 else self.lags.integral(values)

@@ -2,7 +2,7 @@
 
 A *shift* takes people from their ages at the wedding to their ages a lag later. It is a list of `blocks`;
 `places[b]` holds the lag of block b, the element that it leads to, and the one that it comes from.
-An array whose first axes have length 1 is the same all along them.
+An array whose first axes have length 1 is the same all along them. `weddings` starts after `skipped` lags.
 """
 
 import numpy as np
@@ -53,7 +53,14 @@ def _add_rows(into: Array, to: int, shares: Array, rows: Array, first: int, scal
 
 @kernel
 def add_other(
-    places: Indices, blocks: Array, weight: Array, weddings: Array, spans: Indices, met: Array, into: Array
+    places: Indices,
+    blocks: Array,
+    weight: Array,
+    weddings: Array,
+    skipped: int,
+    spans: Indices,
+    met: Array,
+    into: Array,
 ) -> None:
     """Add Σ weight[lag, x]·shift[lag, x, i]·weddings[lag, i, y]·met[lag, y] to `into[x, y]`.
 
@@ -67,12 +74,14 @@ def add_other(
             for k in range(order):
                 for j in range(order):
                     shares[k, j] = weight[min(lag, len(weight) - 1), to + k] * blocks[b, k, j]
-            sheet = weddings[min(lag, len(weddings) - 1)]
+            sheet = weddings[min(lag - skipped, len(weddings) - 1)]
             _add_rows(into, to, shares, sheet, start * order, met[lag], spans[start, 0], spans[start, 1])
 
 
 @kernel
-def add_couples(places: Indices, men: Array, women: Array, discount: Array, weddings: Array, into: Array) -> None:
+def add_couples(
+    places: Indices, men: Array, women: Array, discount: Array, weddings: Array, skipped: int, into: Array
+) -> None:
     """Add the couples of every duration by the wife's present age and the husband's, in Galerkin's form."""
     order, size = men.shape[1], len(into)
     moved, turned, scale = np.empty((size, size)), np.empty((size, size)), np.empty(size)
@@ -89,7 +98,7 @@ def add_couples(places: Indices, men: Array, women: Array, discount: Array, wedd
                 moved[x, y] = 0.0
         for sex in range(2):
             blocks, target = (women, into) if sex else (men, moved)
-            source = turned if sex else weddings[min(lag, len(weddings) - 1)]
+            source = turned if sex else weddings[min(lag - skipped, len(weddings) - 1)]
             low, high = (youngest, size) if sex else (0, oldest)
             for b in range(first, stop):
                 for k in range(order):

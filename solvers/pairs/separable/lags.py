@@ -54,6 +54,8 @@ class Overlaps:
         nodes, weights = gauss(mesh.order)
         points = low[:, None] + length[:, None] * nodes
         self.places = np.stack([lag, to, start], axis=1)
+        #: The first piece of each lag, and then the number of pieces.
+        self.starts = np.searchsorted(lag, np.arange(lags.size + 1))
         self.weights = length[:, None] * weights
         self.at_start = mesh.basis(points, start[:, None])
         self.at_end = mesh.basis(points + lags.nodes[lag, None], to[:, None])

@@ -64,7 +64,7 @@ class Outline:
         self.everyone = np.arange(2 * count)
         self._features: dict[tuple[object, ...], Features] = {}
         self.typical = self.ranges(self.lifespans.reach(self.lifespans.log_density(self.everyone, self.guess), 3.0))
-        self._checked = 0.0
+        self._checked, self._mixing = 0.0, dict[float, tuple[bool, int]]()
         self.check(self.lifespans.reach(self.lifespans.log_density(self.everyone, self.guess)))
 
     def _bands(self, i: int, j: int) -> list[Band]:
@@ -109,11 +109,22 @@ class Outline:
         births = np.array([np.max(np.nan_to_num(rate.values(**at), posinf=0.0)) for rate in self.birth_rates])
         return max(0.0, floor + 0.02 * (births.max(initial=0.0) or 1.0))
 
-    def mixes_variables(self, years: float) -> bool:
-        """Whether couples need arrays over both ages and duration at once."""
-        losses = (part for rate in self.losses for part in self.summands(rate, years))
-        mixed = (term.mixed for rate in self.couple_rates for term in self.terms(rate, years))
-        return any(len(rate.variables) > 1 for rate in (*losses, *mixed))
+    def mixing(self, years: float) -> tuple[bool, int]:
+        """Whether couples need values by both ages and duration at once, and how many arrays of them are held."""
+        if years not in self._mixing:
+            every = (band.losses for row in self.bands for bands in row for band in bands)
+            lasting = {
+                tuple(p for rate in each for p in self.summands(rate, years) if len(p.variables) > 1) for each in every
+            }
+            met = {term.mixed for rate in self.couple_rates for term in self.terms(rate, years) if term.mixed.variables}
+            met = {rate for rate in met.union(*lasting) if not oblique.is_lifelong(rate)}
+            kept, changing = (
+                sum({name for rate in rates for name in rate.variables}.issuperset(WEDDING) for rates in groups)
+                for groups in (lasting, zip(met))
+            )
+            # Making an array that changes along a marriage takes room for two more.
+            self._mixing[years] = bool(met or any(lasting)), kept + changing + 2 * bool(changing)
+        return self._mixing[years]
 
     def ranges(self, years: float) -> Ranges:
         """Those of a couple's variables, up to so many years after maturity."""
