@@ -1,12 +1,18 @@
-"""The first few of the random models on which `make validate` tests the error estimates."""
+"""The first few, and some hard ones, of the random models on which `make validate` tests the error estimates."""
+
+from itertools import product
 
 import pytest
 
 from benchmarks.validate import NAMES, trials
 
+HARD = [
+    pytest.param("communities_growth", 128, id="a steep last age group converges slowly"),
+    pytest.param("communities_growth", 143, id="two of three communities have two solutions"),
+]
 
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("name", NAMES)
+
+@pytest.mark.parametrize(("name", "seed"), [*product(NAMES, range(4)), *HARD])
 def test_the_estimate_holds(name, seed):
     for trial in trials(name, seed):
         assert trial.refusal is None

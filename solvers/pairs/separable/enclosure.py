@@ -1,4 +1,4 @@
-"""Small boxes that between them hold every separable solution of two communities with ageless rates.
+"""Small boxes that between them hold every separable solution in which two communities with ageless rates are alone.
 
 A state is (a, p, q, λ): the men's share of the eligible singles, the first community's share of the single men and of
 the single women, and the growth rate. At a fixed λ the four equations are linear in each of a, p and q, so
@@ -26,22 +26,26 @@ def _both(share: Array) -> Array:
     return np.stack([share, 1 - share], axis=-1)
 
 
-def _places(system: Ageless) -> Indices:
-    """Where a system's classes stand among those of two communities."""
-    return np.arange(4)[:: 3 - system.count]
+def communities_of(system: Ageless, classes: Indices) -> Indices:
+    return np.unique(classes % system.count)
 
 
-def point_of(system: Ageless, state: State) -> Array:
+def _places(system: Ageless, among: Indices, classes: Indices) -> Indices:
+    """Where `classes` stand among the four of the one or two communities `among`."""
+    return np.asarray(2 * (classes // system.count) + np.searchsorted(among, classes % system.count))
+
+
+def point_of(system: Ageless, among: Indices, state: State) -> Array:
     """(a, p, q)."""
     eligible = np.zeros(4)
-    eligible[_places(system)[state.classes]] = (system.eligibility[state.classes] * state.singles)[:, 0]
+    eligible[_places(system, among, state.classes)] = (system.eligibility[state.classes] * state.singles)[:, 0]
     men, women = eligible[:2].sum(), eligible[2:].sum()
     return np.array([men / (men + women), eligible[0] / men, eligible[2] / women])
 
 
 def state_at(system: Ageless, classes: Indices, point: Array) -> State:
     eligible = np.concatenate([point[0] * _both(point[1]), (1 - point[0]) * _both(point[2])])
-    singles = eligible[_places(system)[classes]] / system.eligibility[classes, 0]
+    singles = eligible[_places(system, communities_of(system, classes), classes)] / system.eligibility[classes, 0]
     state = State(classes, np.column_stack([singles, singles]), float(point[3]))
     births = np.tensordot(system.flows(state, state.growth).births[classes], state.singles) / 2
     state.values[:, 0] = births * np.exp(-state.growth * system.maturity_age)
@@ -49,19 +53,23 @@ def state_at(system: Ageless, classes: Indices, point: Array) -> State:
 
 
 def _may_hold_solution(system: Ageless, classes: Indices, low: Array, high: Array) -> Mask:
-    bounds, count, places = np.stack([low, high], axis=1), system.count, _places(system)
-    present = np.isin(np.arange(2 * count), classes)
-    eligibility = np.where(present, system.eligibility[:, 0], np.inf)
+    bounds, among = np.stack([low, high], axis=1), communities_of(system, classes)
+    count, both_sexes = len(among), np.append(among, among + system.count)
+    places, present = _places(system, among, both_sexes), np.isin(both_sexes, classes)
+    eligibility = np.where(present, system.eligibility[both_sexes, 0], np.inf)
     marriage, mortality, delay = np.zeros((2, 2)), np.zeros(4), np.zeros(4)
-    marriage[:count, :count] = system.marriage / np.outer(eligibility[:count], eligibility[count:])
-    mortality[places], delay[places] = system.mortality[:, 0], 1 / eligibility
+    marriage[:count, :count] = system.marriage[among[:, None], among]
+    marriage[:count, :count] /= np.outer(eligibility[:count], eligibility[count:])
+    mortality[places], delay[places] = system.mortality[both_sexes, 0], 1 / eligibility
 
     # What a wedding gives back to each class: spouses who are single again, and children who have grown up.
     rates = np.stack([low[:, 3], high[:, 3], (low[:, 3] + high[:, 3]) / 2], axis=1)
-    brought = np.where(marriage[:count, :count] > 0, system.transforms(rates)[0], 0.0)
-    grown = np.exp(np.minimum(-rates * system.maturity_age, 300.0))[..., None] * system.maturing * present
+    distinct, which = np.unique(rates, return_inverse=True)
+    brought = system.transforms(distinct)[0][..., among[:, None], among][which.reshape(rates.shape)]
+    brought = np.where(marriage[:count, :count] > 0, brought, 0.0)
+    grown = np.exp(np.minimum(-rates * system.maturity_age, 300.0))[..., None] * system.maturing[both_sexes] * present
     gains = np.zeros((len(low), 3, 4, 2, 2))
-    gains[:, :, places, :count, :count] = brought[:, :, 2:] * grown[..., None, None]
+    gains[:, :, places, :count, :count] = brought[:, :, 2 + both_sexes] * grown[..., None, None]
     for i in range(count):
         gains[:, :, i, i, :count] += brought[:, :, 0, i]
         gains[:, :, 2 + i, :count, i] += brought[:, :, 1, :, i]
@@ -96,12 +104,26 @@ def _may_hold_solution(system: Ageless, classes: Indices, low: Array, high: Arra
     return np.asarray(kept)
 
 
+def _ceiling(system: Ageless, classes: Indices, least: float) -> float:
+    """A growth rate above that of every solution."""
+    if not system.returns_positive:
+        return 10.0 * system.most_births
+    # A couple is two people, so that a population cannot grow faster than half the highest birth rate. Nor can it
+    # grow at a rate at which every wedding gives back fewer singles than the two that it takes.
+    rates = least + (0.51 * system.most_births - least) * 0.8 ** np.arange(30)
+    among = communities_of(system, classes)
+    brought = system.transforms(rates)[0][..., among[:, None], among]
+    grown = np.exp(np.minimum(-rates * system.maturity_age, 300.0))[:, None] * system.maturing
+    gains = brought[:, :2].sum(axis=1) + np.einsum("rc,rcij->rij", grown, brought[:, 2:])
+    return float(rates[(rates > 0) & (gains.max(axis=(1, 2)) < 2)].min(initial=rates[0]))
+
+
 def enclose(system: Ageless, classes: Indices) -> tuple[Array, Array]:
     """The lower and upper corners of boxes that hold every solution of these classes."""
-    # A couple is two people, so that a population cannot grow faster than half the highest birth rate.
-    least, most = system.floor(classes), system.most_births * (0.51 if system.returns_positive else 10.0)
+    least = system.floor(classes)
+    most = _ceiling(system, classes, least)
     least += 1e-12 * (most - least)
-    support = np.isin(np.arange(4), _places(system)[classes])
+    support = np.isin(np.arange(4), _places(system, communities_of(system, classes), classes))
     low = np.array([[0.0, not support[1], not support[3], least]])
     high = np.array([[1.0, support[0], support[2], most]])
     halves = _CORNERS[((high[0] > low[0]) >= _CORNERS).all(axis=1)].astype(bool)

@@ -14,8 +14,9 @@ from solvers.pairs.separable.layout import AgelessLayout, Layout
 from solvers.pairs.separable.newton import Root, newton
 
 ADVICE = "Loosen the tolerance. Slanted or curved jumps, and tables of divorce by both ages, converge slowly."
-#: Each level is taken to gain no more than a halved step does at this order.
-_ORDER = 4.0
+#: Each level is taken to gain no more than a halved step does at this order; at the second where the elements' order
+#: starts low and rises by one.
+_ORDER, _SLOW_ORDER = 4.0, 3.0
 
 
 class Lost(Exception):
@@ -78,7 +79,7 @@ def refined(layout: Layout | AgelessLayout, branch: Branch, tolerance: float) ->
         return Cost(each.work * len(first), each.memory)
 
     noise = max(1e-4 * tolerance, 1e-14 / branch.root.generation)
-    order = layout.rough or _ORDER
+    order = layout.rough or (_SLOW_ORDER if isinstance(layout, Layout) and layout.orders()[0] < 5 else _ORDER)
     estimate = refine(run, cost, tolerance, scales=absolute, powers=(), rough=order, noise=noise, advice=ADVICE)
     error = max(estimate.error, 4 * max(root.error for root in roots[max(roots)]))
     if error > tolerance:

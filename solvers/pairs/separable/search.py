@@ -106,14 +106,16 @@ def search_ageless(layout: AgelessLayout, classes: Indices, budget: float) -> Fi
 
 
 def complete(found: Findings, others: list[Findings]) -> bool:
-    """For one or two communities with ageless rates: add the solutions that were missed, and say if that is all."""
+    """Where rates are ageless and at most two communities present, add missed solutions. Say whether that is all."""
     system = found.system
-    assert isinstance(system, Ageless)
+    if not isinstance(system, Ageless) or len(among := enclosure.communities_of(system, found.classes)) > 2:
+        return False
+    others = [each for each in others if np.isin(each.classes % system.count, among).all()]
     low, high = enclosure.enclose(system, found.classes)
     centres, tried = (low + high) / 2, np.zeros(len(low), bool)
     for _ in range(13):
         roots = [root for each in (found, *others) for one in each.branches for root in (one.root, *one.members)]
-        points = np.array([enclosure.point_of(system, root.state) for root in roots]).reshape(-1, 3)
+        points = np.array([enclosure.point_of(system, among, root.state) for root in roots]).reshape(-1, 3)
         distance = np.abs(centres[:, None, :3] - points).max(axis=2).min(axis=1, initial=np.inf)
         size = (high - low)[:, :3].max(axis=1)
         untried = ~tried & (distance > 4 * size)

@@ -61,9 +61,8 @@ class Problem:
             else:
                 found.append(search.search_aged(layouts, classes, budget))
             report(0.3 * len(found) / len(supports))
-        complete = not supports
-        if self.outline.ageless and self.outline.model.count <= 2:
-            complete = all([search.complete(each, found) for each in found[::-1]])  # noqa: C419 - each may add solutions
+        enclosed = [search.complete(each, found) for each in found[::-1]]
+        complete = not supports or (all(enclosed) and self.outline.model.count <= 2)
 
         solutions, lost = list[Refined](), 0
         for each in found:

@@ -88,6 +88,11 @@ def test_the_list_is_complete_for_two_communities(seed):
         assert solution["birth_shares"][0] == pytest.approx(share, rel=1e-6)
 
 
+def test_the_list_is_complete_where_births_peak_sharply_in_duration():
+    births = [[f"{rate}*(0.9 + 20*exp(-((duration - 2)/0.15)^2))" for rate in row] for row in THREE[0]]
+    assert growth(several(births, THREE[1]))["complete"]
+
+
 def test_two_solutions_that_are_about_to_merge_are_both_found():
     def model(leak):
         return THREE[0], [THREE[1][0], [[0.4, 0.6], [leak, 1 - leak]]]

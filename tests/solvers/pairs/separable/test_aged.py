@@ -1,5 +1,7 @@
 """The Galerkin scheme itself."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -87,3 +89,16 @@ def test_rates_in_duration_give_the_same_with_ages_and_without():
     ageless, aged = only(model, tolerance=1e-12), only(model | {"max_age": 5000})
     assert_holds(aged, ageless["lambda"], doubt=1e-12)
     assert aged["couples"][0][0] == pytest.approx(ageless["couples"][0][0], rel=1e-7)
+
+
+def test_couples_who_divorce_by_their_age_gap_take_no_more_memory_in_two_communities():
+    model = HUMAN | {"divorce": "0.01 + 0.02*logistic((male_age - female_age - 8)/4)"}
+    halves = model | {"names": ["A", "B"], "transmission": [[[0.5, 0.5]] * 2] * 2}
+    found, peaks = [], []
+    for each in (model, halves):
+        tracemalloc.start()
+        found.append(only(each, tolerance=1e-5))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert_holds(found[1], found[0]["lambda"], 1e-5, found[0]["error"])
+    assert peaks[1] < 2 * peaks[0]
