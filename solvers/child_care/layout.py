@@ -35,6 +35,7 @@ class Layout:
 
     `time_breaks` are the vital rates' breaks in t. The totals have kinks at the times `kinks`, and N
     has more at `departures`, when a jump in the density reaches max_age with some still alive.
+    So have the carers, where they live to that age.
     """
 
     def __init__(self, life: Life, start: Start) -> None:

@@ -84,7 +84,10 @@ def run(scheme: Scheme, parts: int, times: Array, layout: Layout, census: Census
                 # Where life ends within a cell, a departure is blurred even if its time is that of a step.
                 departures = layout.departures + 1e-4 * window.step * (scheme.grid.last_share < 1 - ON_NODE)
                 sizes = window.stencils(window.times, np.append(layout.kinks, departures), 3.0).apply(totals)
-                found[..., 0] += (sizes - found).sum(axis=2)
+                if layout.life.last_care >= layout.life.max_age:
+                    found = sizes
+                else:
+                    found[..., 0] += (sizes - found).sum(axis=2)
             pieces.append(census.outputs(found, by_ages, whole, groups))
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 

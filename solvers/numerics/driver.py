@@ -186,6 +186,11 @@ class _Table:
         self.outputs.append(outputs)
         self.raw.append(flat)
         self.best.append(flat + _weights(tuple(self.levels), self.powers) @ (np.array(self.raw) - flat))
+        if len(self.raw) > 2 and not flat.all():
+            # What is exactly 0 at two levels has died out, and coarser levels only blurred the time of that.
+            gone = (flat == 0) & (self.raw[-2] == 0)
+            for values in (*self.raw, *self.best):
+                values[gone] = 0.0
         return True
 
     def watched(self) -> Outputs:

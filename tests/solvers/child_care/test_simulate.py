@@ -76,6 +76,18 @@ def test_a_table_of_singles_leaves_at_max_age_exactly_when_asked():
     assert holds(answer, {"independent": left})
 
 
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-5])
+def test_carers_reach_max_age_exactly_when_asked_and_then_nobody_is_left(tolerance):
+    """Life ends before any litter is weaned."""
+    cut, end = 2.3456789, T3 + 0.2
+    model = once(litters=[{"birth_rate": ALPHA[0]}], max_age=end)
+    answer = run(model, [end - cut, end - T + 0.03], f"age < {cut}", tolerance=tolerance)
+    caring = integral(lambda age: -math.expm1(-ALPHA[0] * (min(age, T3) - T1)), T + end - cut, end, T3)
+    survival = math.exp(-NU * (end - cut))
+    totals = {"independent": [(cut - T) * survival, 0], "offspring": [caring * survival, 0]}
+    assert holds(answer, totals, tolerance)
+
+
 def test_initial_carers_wean_their_litters():
     """Twins of one age group, who do not bear again: each weaning turns one carer into three singles."""
     litters = [{"birth_rate": 0}, {"birth_rate": 0}]
