@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import keyword
 import math
 import random
 import re
@@ -76,7 +77,7 @@ def check(text: str, solve: bool) -> str:
     except ExpressionError:
         return "not parsed"
     assert parse(normal_form(text)) == steps
-    if len(text) < 300 and text.isascii() and not re.search("lambda", text):
+    if len(text) < 300 and text.isascii() and not any(map(keyword.iskeyword, re.findall(r"[A-Za-z_]\w*", text))):
         assert tuple(_python_steps(ast.parse(normal_form(text).replace("^", "**"), mode="eval").body)) == steps
     try:
         rate, out = Scope(Model()).rate(text, "/rate", ("age", "N")), np.empty((1, len(_AGES)))
@@ -88,7 +89,8 @@ def check(text: str, solve: bool) -> str:
         if not solve:
             return "evaluated"
         model = {"kind": "one_sex", "mortality": 0.1, "fertility": text, "max_age": 50}
-        assert all(math.isfinite(each["lambda"]) for each in solvers.growth({"model": model})["solutions"])
+        with solvers.running(solvers.Limits(work=3e9)):
+            assert all(math.isfinite(each["lambda"]) for each in solvers.growth({"model": model})["solutions"])
     except solvers.ModelError:
         return "refused"
     return "solved"

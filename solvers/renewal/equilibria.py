@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from solvers.errors import ModelError
+from solvers.limits import Cost, require_affordable
 from solvers.numerics.grids import merged
 from solvers.rates import survey
 from solvers.renewal.lotka import LifeTable
@@ -43,14 +44,25 @@ class _Search:
     def __init__(self, population: Population) -> None:
         self.population = population
         self.excess = cache(self._excess)
+        self.work, self.fewest_bounds = 0.0, math.inf
 
     def _excess(self, crowding: float) -> float:
         """(R₀ − 1)/(R₀ + 1), which stays finite."""
-        return math.tanh(LifeTable(self.population.at_crowding(crowding)).life(0.0).log_births / 2)
+        table = LifeTable(self.population.at_crowding(crowding))
+        # Breaks that come with N were not in the estimate of the work, and each had to be sought.
+        self.fewest_bounds = min(self.fewest_bounds, len(table.bounds))
+        self.work += 3e5 + 4e3 * len(table.bounds) + 2e4 * (len(table.bounds) - self.fewest_bounds)
+        self.require_affordable()
+        return math.tanh(table.life(0.0).log_births / 2)
+
+    def require_affordable(self) -> None:
+        advice = "The search for equilibria meets too many jumps or turns of the rates in N. Make them smoother."
+        require_affordable(Cost(self.work, 0.0), "/model", advice)
 
     def is_legal(self, crowding: float) -> bool:
         with suppress(ModelError):
             return math.isfinite(self.excess(crowding))
+        self.require_affordable()
         return False
 
     def scan(self) -> list[float]:

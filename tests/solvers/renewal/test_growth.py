@@ -156,3 +156,9 @@ def test_a_bad_model_is_refused(model, pointer, cause):
         answer(**{"mortality": 0.02, "fertility": 0.05} | model)
     assert refusal.value.pointer == pointer
     assert cause in refusal.value.detail
+
+
+def test_the_search_for_equilibria_counts_the_jumps_that_crowding_adds():
+    with solvers.running(solvers.Limits(work=1e8)), pytest.raises(solvers.ModelError, match="equilibria") as refusal:
+        answer(mortality=0.1, fertility="0.2*(cos(age*N) > 0)", max_age=50)
+    assert refusal.value.cause == "limit"
