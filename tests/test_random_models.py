@@ -9,6 +9,9 @@ from benchmarks.validate import NAMES, trials
 HARD = [
     pytest.param("communities_growth", 128, id="a steep last age group converges slowly"),
     pytest.param("communities_growth", 143, id="two of three communities have two solutions"),
+    pytest.param("two_sex_growth", 165, id="the search by generations overshoots"),
+    pytest.param("two_sex_growth", 186, id="many marry just as they become eligible"),
+    pytest.param("child_care_simulate", 123, id="a time just after a weaning"),
 ]
 
 

@@ -86,7 +86,10 @@ class Layout:
             finest = min(step / 8, largest * (10 * tolerance) ** (1 / order))
             return finest, Steps(round(care / step), _POWERS, min(order, cap or order), largest / step)
 
-        choices = [rough(care / math.ceil(care / largest / 2 - 1e-9), 2.0 if self._off_grid_is_rougher() else 3.0)]
+        # A time is interpolated from between two kinks only where six steps fit there, as they should from level 4 on.
+        room = np.diff(np.append(0.0, self.kinks))[np.searchsorted(self.kinks, times[times < self.kinks[-1]])]
+        coarsest = min(2 * largest, max(0.6 * room.min(initial=math.inf), largest / 2))
+        choices = [rough(care / math.ceil(care / coarsest - 1e-9), 2.0 if self._off_grid_is_rougher() else 3.0)]
         if step := common_step(jumps, 2 * largest, largest / 16):
             choices.append(rough(step, min([4.0, *cusps])))
         if not cap and (step := common_step(everything, largest, largest / 32)):

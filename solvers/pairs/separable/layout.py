@@ -225,9 +225,8 @@ class Layout:
         sharp = np.append(breaks[np.isin(breaks, ages)], ages[-1:] if self.reaches_end else [])
         durations = _between_features(durations, self.ages, sharp)
         durations = self.outline.features(self.outline.couple_rates, self.years, "duration").sharp(durations, order)
-        return self._grids.setdefault(
-            level, (Mesh(ages, order), Lags(durations, self._kinks(ages, _MOST_KINKS if level else 10), order))
-        )
+        kinks = self._kinks(ages, _MOST_KINKS if level else 10)
+        return self._grids.setdefault(level, (Mesh(ages, order), Lags(durations, kinks, order)))
 
     def _corners(self) -> Iterator[Array]:
         """The ages at the wedding that lead to a break in age just as a loss breaks in duration."""
@@ -249,7 +248,11 @@ class Layout:
         return ages[(ages > start) & (ages < self.ages[-1])] if len(ages) <= 24 else _NOTHING
 
     def _kinks(self, ages: Array, most: int) -> Array:
-        """What couples bring has a kink wherever a lag takes one break to another. The marriage rate's matter most."""
+        """What couples bring has a kink wherever a lag takes one break to another. The marriage rate's matter most.
+
+        So has what they bring to one element, where a lag takes a jump of the weddings to its edge. Those kinks all
+        but cancel in λ, and leave an error of up to about 1e-8 that no higher order removes.
+        """
         outline, kinks = self.outline, []
         for name in WEDDING:
             every, wedding, later = (
@@ -260,6 +263,8 @@ class Layout:
                 lags = np.subtract.outer(second, first)
                 if len(lags := merged(lags[lags > 0], apart=1e-12)) <= most:
                     break
+            if len(wedding) * len(ages) <= most:
+                lags = np.append(lags, np.subtract.outer(ages, wedding))
             kinks += [lags, ages[-1] - _thinned(every, most) if self.reaches_end else _NOTHING]
         return np.concatenate(kinks)
 

@@ -183,6 +183,7 @@ def _first_state(layouts: list[Layout], classes: Indices) -> tuple[Layout, State
     floor, least = system.floor(classes), outline.lifespans.lowest(classes)
     even = starting_shares(classes, system.count)[0]
     state, settled, best = _unstructured(layout, classes), False, -np.inf
+    before, turns = 0.0, 0
     for _ in range(80):
         if not layout.suits(classes, state.growth):
             suited = next((each for each in layouts if each.suits(classes, state.growth)), None)
@@ -193,9 +194,13 @@ def _first_state(layouts: list[Layout], classes: Indices) -> tuple[Layout, State
             break
         # A mesh tells little of growth rates far below those that it was made for.
         lowest = state.growth - min(0.9 * (state.growth - floor), 8 / layout.years + 0.5 * abs(state.growth))
-        system = layout.system(0)
+        system, tried = layout.system(0), state.growth
         state, excess = renew(system, system.normalised(state), even, lowest)
-        if not excess > best - _PAST_THE_BEST:
+        if before * excess < 0 and np.isfinite(before * excess):
+            # The steps overshoot a rate at which the population replaces itself, and could do so for ever.
+            turns += 1
+            state = replace(state, growth=tried + (state.growth - tried) / min(turns, 4))
+        elif not excess > best - _PAST_THE_BEST:
             return layout, state, False
-        settled, best = abs(excess) < 0.1, max(best, min(excess, 0.0))
+        settled, best, before = abs(excess) < 0.1 or turns > 8, max(best, min(excess, 0.0)), excess
     return layout, state, settled
