@@ -99,11 +99,16 @@ def refine(
     limits, spent, best = current_limits(), 0.0, math.inf
     table: _Table | None = None
     overflowed, stalled = False, 0
-    for n in _levels(rough):
+    levels, error = _levels(rough), math.inf
+    while (n := next(levels, 0)) and stalled <= 2 and n <= 1 << 24:
         price = cost(n)
+        if not limits.allow(Cost(spent + price.work, price.memory)):
+            others = _levels_short_of(n) if rough and error <= 2 * 1.5**rough * tolerance else []
+            if not others or not limits.allow(Cost(spent + sum(cost(m).work for m in others), cost(others[-1]).memory)):
+                break
+            levels, table = iter(others), None
+            continue
         spent += price.work
-        if not limits.allow(Cost(spent, price.memory)) or stalled > 2 or n > 1 << 24:
-            break
         try:
             outputs = {name: np.asarray(value, dtype=float) for name, value in run(n).items()}
         except TooCoarse:
@@ -143,6 +148,11 @@ def _levels(rough: float | None) -> Iterator[int]:
         yield 2 << k
         if not rough:
             yield 3 << k
+
+
+def _levels_short_of(n: int) -> list[int]:
+    """Four doublings that end at 3/4 of a power of two, for a rough scheme that cannot afford all of it."""
+    return [3 * n // 32 << k for k in range(4)] if n % 32 == 0 and n % 3 else []
 
 
 def _share_done(spent: float, error: float, tolerance: float, rough: float | None, limit: float) -> float:

@@ -10,6 +10,7 @@ from solvers.pairs.model import PairModel
 from solvers.pairs.run.start import Start, require_max_age
 from solvers.pairs.run.sweep import AS_SINGLES, OWN_RATES, WHOLE_LOSS
 from solvers.rates import Rate, survey
+from solvers.rates.multiples import multiples
 
 Factors = tuple[Rate, Rate]
 
@@ -80,21 +81,29 @@ class Form:
 
     def _arrange_births(self) -> None:
         model, product = self.model, cache(Rate.__mul__)
+        children = {
+            (a, b): [
+                (sex, child, product(births, share) if share.variables else births, share.constant or 1.0)
+                for sex, births in enumerate((model.male_births[a][b], model.female_births[a][b]))
+                for child, share in enumerate(model.transmission[a][b])
+                if births.constant != 0 and share.constant != 0
+            ]
+            for a, b in self.pairs
+        }
+        alike = multiples(list(dict.fromkeys(rate for each in children.values() for _, _, rate, _ in each)))
         self.streams: list[Rate] = []
         self.spans = np.zeros((model.count, model.count, 2), np.int64)
         dealt = []
-        for a, b in self.pairs:
+        for pair, each in children.items():
             own: dict[Rate, int] = {}
-            for sex, births in enumerate((model.male_births[a][b], model.female_births[a][b])):
-                for child, share in enumerate(model.transmission[a][b]):
-                    if births.constant != 0 and share.constant != 0:
-                        stream = own.setdefault(product(births, share) if share.variables else births, len(own))
-                        dealt.append((sex, child, len(self.streams) + stream, share.constant or 1.0))
-            self.spans[a, b] = len(self.streams), len(self.streams) + len(own)
+            for sex, child, rate, part in each:
+                stream, factor = alike[rate]
+                dealt.append((sex, child, len(self.streams) + own.setdefault(stream, len(own)), part * factor))
+            self.spans[pair] = len(self.streams), len(self.streams) + len(own)
             self.streams += own
         self.shares = np.zeros((2, model.count, len(self.streams)))
-        for sex, child, stream, part in dealt:
-            self.shares[sex, child, stream] = part
+        for sex, child, index, part in dealt:
+            self.shares[sex, child, index] = part
 
     def _factors(self, rates: list[Rate], variable: str) -> dict[Rate, Factors] | None:
         """Each rate as a function of one variable times one of the rest, if all of them are such products."""
@@ -150,16 +159,11 @@ class Form:
     @cached_property
     def longest_at_start(self) -> float:
         """A duration past which the form of the densities shows that there is no couple at time 0."""
-        span, longest = self.max_age - self.model.maturity_age, 0.0
-        for density in self.start.pairs():
-            if "duration" in density.variables:
-                found = survey(density, "duration", {"duration": (0.0, span)})
-                last = float(found.jumps[-1]) if len(found.jumps) and not found.oblique else span
-                marks = merged(np.linspace(last, span, 5), found.breaks, found.landmarks)
-                tried = merged(found.landmarks, (marks[1:] + marks[:-1]) / 2)
-                ends = all(density.substitute(duration=x).constant == 0 for x in tried[tried > last])
-                longest = max(longest, last if ends else span)
-        return longest
+        low, high = self.model.maturity_age, self.max_age
+        ranges = {"duration": (0.0, high - low), "male_age": (low, high), "female_age": (low, high)}
+        lasting = [density for density in self.start.pairs() if "duration" in density.variables]
+        # Nobody has been married for longer than they have been mature.
+        return max((min(_extent(density, x, ranges) for x in ranges) for density in lasting), default=0.0)
 
     @cached_property
     def starts_with_newlyweds(self) -> bool:
@@ -169,3 +173,16 @@ class Form:
     def wide_streams(self) -> int:
         """How many streams of births use the husband's age."""
         return sum("male_age" in rate.variables for rate in self.streams)
+
+
+def _extent(density: Rate, variable: str, ranges: dict[str, tuple[float, float]]) -> float:
+    """How far into the range of a variable a density reaches, as far as its form shows."""
+    low, high = ranges[variable]
+    found = survey(density, variable, ranges)
+    if found.oblique or not len(found.jumps):
+        return high - low
+    last = float(found.jumps[-1])
+    marks = merged(np.linspace(last, high, 5), found.breaks, found.landmarks)
+    tried = merged(found.landmarks, (marks[1:] + marks[:-1]) / 2)
+    ends = all(density.substitute(**{variable: x}).constant == 0 for x in tried[tried > last])
+    return (last if ends else high) - low

@@ -39,6 +39,17 @@ def test_the_estimate_holds_with_a_kink_anywhere():
     assert held >= 198
 
 
+def test_where_doubling_is_past_the_limits_a_level_in_between_is_tried():
+    run, exact = midpoint(lambda x: x**1.5), 0.4
+    with running(Limits(memory=100)):
+        with pytest.raises(ModelError) as refusal:
+            refine(run, lambda n: Cost(0, n), 1e-12, rough=2)
+        tolerance = 0.9 * refusal.value.error_reached
+        estimate = refine(run, lambda n: Cost(0, n), tolerance, rough=2)
+    assert estimate.levels == [12, 24, 48, 96]
+    assert abs(estimate.values["total"][0] / exact - 1) <= estimate.error <= tolerance
+
+
 def test_an_order_lower_than_promised_widens_the_estimate():
     estimate = refine(midpoint(np.sqrt), cost, 1e-5)
     assert abs(1.5 * estimate.values["total"][0] - 1) <= estimate.error <= 1e-5
