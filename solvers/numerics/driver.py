@@ -151,8 +151,8 @@ def _levels(rough: float | None) -> Iterator[int]:
 
 
 def _levels_short_of(n: int) -> list[int]:
-    """Four doublings that end at 3/4 of a power of two, for a rough scheme that cannot afford all of it."""
-    return [3 * n // 32 << k for k in range(4)] if n % 32 == 0 and n % 3 else []
+    """3, 6, 12, … up to 3/4 of a power of two, for a rough scheme that cannot afford all of it."""
+    return [3 << k for k in range(n.bit_length() - 2)] if n >= 32 and n % 3 else []
 
 
 def _share_done(spent: float, error: float, tolerance: float, rough: float | None, limit: float) -> float:

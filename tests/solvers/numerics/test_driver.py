@@ -46,7 +46,7 @@ def test_where_doubling_is_past_the_limits_a_level_in_between_is_tried():
             refine(run, lambda n: Cost(0, n), 1e-12, rough=2)
         tolerance = 0.9 * refusal.value.error_reached
         estimate = refine(run, lambda n: Cost(0, n), tolerance, rough=2)
-    assert estimate.levels == [12, 24, 48, 96]
+    assert estimate.levels == [3, 6, 12, 24, 48, 96]
     assert abs(estimate.values["total"][0] / exact - 1) <= estimate.error <= tolerance
 
 
