@@ -46,7 +46,7 @@ def draw(rng: np.random.Generator) -> dict[str, Any]:
     return {"model": model, "initial": singles | {"couples": couples}, "times": rates.times()}
 
 
-def reference(request: dict[str, Any]) -> Reference:
+def reference(request: dict[str, Any]) -> Reference | None:
     if uses_ages(request):
         return tighter_run(simulation(solvers.decode("simulate", request | {"tolerance": 1e-7})), 1e9)
     return Reference(delay_equations(request), 1e-10, "the delay equations")

@@ -111,8 +111,8 @@ class Rates:
         return f"{level / 4}*exp(-((male_age - 22)/4)^4 - ((female_age - 21)/4)^4)" if self.by_age else "0"
 
 
-def tighter_run(simulation: Simulation, work: float) -> Reference:
-    """The tightest answer down to the simulation's tolerance that a budget of work allows."""
+def tighter_run(simulation: Simulation, work: float) -> Reference | None:
+    """The tightest answer down to the simulation's tolerance that a budget of work allows, if it allows any."""
     run, runs = simulation.run, {}
 
     def once(level: int, **options: Any) -> Any:
@@ -125,7 +125,9 @@ def tighter_run(simulation: Simulation, work: float) -> Reference:
             answer = simulation.solve()
         except solvers.ModelError as refusal:
             if refusal.error_reached is None:
-                raise
+                if refusal.cause != "accuracy":
+                    raise
+                return None
             simulation.tolerance = refusal.error_reached * 1.001
             answer = simulation.solve()
     return Reference(answer.totals, answer.error, "a tighter run")

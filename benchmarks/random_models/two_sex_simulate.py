@@ -43,7 +43,7 @@ def draw(rng: np.random.Generator) -> dict[str, Any]:
     return {"model": model, "initial": {"males": males, "females": females, "couples": couples}, "times": rates.times()}
 
 
-def reference(request: dict[str, Any]) -> Reference:
+def reference(request: dict[str, Any]) -> Reference | None:
     if uses_ages(request):
         return tighter_run(simulation(solvers.decode("simulate", request | {"tolerance": 1e-8})), 2e9)
     return Reference(three_equations(request), 1e-10, "the three ODEs")
