@@ -14,7 +14,8 @@ from solvers.child_care.steady import Crowding
 from solvers.errors import ModelError
 from solvers.kind import Plan
 from solvers.limits import Cost, require_affordable
-from solvers.numerics.driver import Estimate, absolute, least_cost, refine
+from solvers.numerics.driver import absolute, least_cost, refine
+from solvers.numerics.richardson import Estimate
 from solvers.numerics.sensitivity import sensitivities
 from solvers.outputs import check_axes, counts, finite_rate, group_edges, round_edges
 from solvers.renewal.damping import slowest_oscillation

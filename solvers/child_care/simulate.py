@@ -13,7 +13,8 @@ from solvers.child_care.start import Start
 from solvers.errors import ModelError
 from solvers.kind import Plan
 from solvers.limits import Cost, require_affordable
-from solvers.numerics.driver import Estimate, relative
+from solvers.numerics.driver import relative
+from solvers.numerics.richardson import Estimate
 from solvers.outputs import counts, distinct_times
 from solvers.results import Axis, Method, SimulateResult
 

@@ -15,8 +15,9 @@ from solvers.child_care.layout import Layout, time_marks
 from solvers.child_care.run import Window, run
 from solvers.child_care.terms import Terms
 from solvers.limits import Cost
-from solvers.numerics.driver import Estimate, least_cost, refine
+from solvers.numerics.driver import least_cost, refine
 from solvers.numerics.grids import Cells, merged, subdivide
+from solvers.numerics.richardson import Estimate
 from solvers.rates.program import assemble, work_per_point
 
 ADVICE = "Loosen the tolerance, shorten the horizon or life, or put the ages and the rates' jumps on round numbers."

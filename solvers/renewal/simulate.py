@@ -11,8 +11,9 @@ from solvers.boxcar import scheme as boxcar
 from solvers.errors import ModelError
 from solvers.kind import Plan
 from solvers.limits import Cost, require_affordable
-from solvers.numerics.driver import ADVICE, Estimate, Outputs, TooCoarse, least_cost, refine
+from solvers.numerics.driver import ADVICE, TooCoarse, least_cost, refine
 from solvers.numerics.grids import subdivide
+from solvers.numerics.richardson import Estimate, Outputs
 from solvers.outputs import check_axes, counts, distinct_times, group_edges, require_printable
 from solvers.rates.program import assemble, work_per_point
 from solvers.renewal import train

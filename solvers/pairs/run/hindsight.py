@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from solvers.arrays import Array
-from solvers.numerics.driver import Outputs
+from solvers.numerics.richardson import Outputs
 from solvers.pairs.run.readings import Schedule
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.arrays import Array
-from solvers.numerics.driver import Outputs
+from solvers.numerics.richardson import Outputs
 from solvers.pairs.run.layout import on_grid
 from solvers.pairs.run.scheme import Census
 

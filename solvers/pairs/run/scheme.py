@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Array
-from solvers.numerics.driver import Outputs, TooCoarse, overflow
+from solvers.numerics.driver import TooCoarse, overflow
+from solvers.numerics.richardson import Outputs
 from solvers.pairs.run.coefficients import Coefficients, Instant
 from solvers.pairs.run.filling import fill
 from solvers.pairs.run.form import Form

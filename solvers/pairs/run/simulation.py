@@ -8,8 +8,9 @@ import numpy as np
 
 from solvers.kind import Plan
 from solvers.limits import Cost, require_affordable
-from solvers.numerics.driver import Estimate, Outputs, TooCoarse, least_cost, refine
+from solvers.numerics.driver import TooCoarse, least_cost, refine
 from solvers.numerics.grids import merged
+from solvers.numerics.richardson import Estimate, Outputs
 from solvers.outputs import MAX_PROFILE_VALUES, counts, distinct_times, group_edges, require_printable
 from solvers.pairs.model import PairModel
 from solvers.pairs.run.cost import cost_of_run

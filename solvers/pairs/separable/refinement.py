@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.limits import Cost
-from solvers.numerics.driver import Outputs, TooCoarse, absolute, out_of_reach, refine
+from solvers.numerics.driver import TooCoarse, absolute, out_of_reach, refine
+from solvers.numerics.richardson import Outputs
 from solvers.pairs.separable.aged import Aged
 from solvers.pairs.separable.equations import System
 from solvers.pairs.separable.families import Branch

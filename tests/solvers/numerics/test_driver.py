@@ -1,4 +1,5 @@
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -44,10 +45,23 @@ def test_where_doubling_is_past_the_limits_a_level_in_between_is_tried():
     with running(Limits(memory=100)):
         with pytest.raises(ModelError) as refusal:
             refine(run, lambda n: Cost(0, n), 1e-12, rough=2)
-        tolerance = 0.9 * refusal.value.error_reached
+        tolerance = 0.3 * refusal.value.error_reached
         estimate = refine(run, lambda n: Cost(0, n), tolerance, rough=2)
     assert estimate.levels == [3, 6, 12, 24, 48, 96]
     assert abs(estimate.values["total"][0] / exact - 1) <= estimate.error <= tolerance
+
+
+def test_the_estimate_from_levels_in_between_holds_with_a_kink_anywhere():
+    held = []
+    for kink in np.random.default_rng(1).uniform(0.05, 0.95, 200):
+        run = trapezoid(lambda x, kink=kink: np.exp(abs(x - kink)))
+        with running(Limits(memory=100)), suppress(ModelError):
+            estimate = refine(run, lambda n: Cost(0, n), 8e-6, rough=2)
+            error = abs(estimate.values["total"][0] / (math.exp(kink) + math.exp(1 - kink) - 2) - 1)
+            assert error <= 8e-6
+            held += [error <= estimate.error] * (estimate.levels[0] == 3)
+    assert len(held) >= 50
+    assert np.mean(held) >= 0.99
 
 
 def test_an_order_lower_than_promised_widens_the_estimate():
