@@ -37,7 +37,7 @@ class Survey:
     included; `cusp_powers` are their exponents (0 for a logarithm). `breaks` are jumps, kinks and cusps
     together. `width` is the shortest distance in which a smooth feature goes through half its height;
     `landmarks` are where such features sit. An oblique break depends on other variables too, and is in
-    none of these; `lines` lists the linear ones, which lie where the line is 0.
+    none of these; `lines` lists the linear ones, which lie where the line is 0. `work` is what the probe cost.
     """
 
     jumps: Array
@@ -50,6 +50,7 @@ class Survey:
     oblique_kinks: bool
     lines: tuple[Line, ...]
     breaks: Array
+    work: float = 0.0
 
 
 _FLAT = Survey(_NO_POINTS, _NO_POINTS, _NO_POINTS, (), math.inf, _NO_POINTS, False, False, (), _NO_POINTS)
@@ -96,7 +97,7 @@ class _Surveyor:
         self.oblique_lines: list[Line] = []
         self.curved: list[tuple[str, Node]] = []
         self.powers: set[float] = set()
-        self.width = math.inf
+        self.width, self.work = math.inf, 0.0
 
     def run(self) -> Survey:
         for node in self.moving:
@@ -124,6 +125,7 @@ class _Surveyor:
             self.oblique["kink"],
             tuple(self.oblique_lines),
             breaks,
+            self.work,
         )
 
     def inside(self, *kinds: str) -> Array:
@@ -187,6 +189,12 @@ class _Surveyor:
         rest = sum(line.slopes[name] * x for name, x in self.others.items() if name in line.slopes)
         return np.ravel(-(rest + line.offset) / slope).tolist()
 
+    def spend(self, values: int, passes: int, features: float = 0) -> None:
+        if values > _MAX_PROBE_VALUES or features > MAX_BREAKS:
+            detail = f"The rates have too many features along {self.variable} to be followed. Use a table."
+            raise ModelError(self.pointer, detail, "limit")
+        self.work += 15 * values * passes
+
     def sample(self) -> tuple[Array, dict[Node, Values]]:
         """The probe's points, and every node's values there."""
         span = self.high - self.low
@@ -194,9 +202,7 @@ class _Surveyor:
         if self.width * 32 < span:
             uniform = np.linspace(0.0, 1.0, int(min(4 * span / max(self.width, 1e-300), 4 * MAX_BREAKS)) + 2)
         centres = np.array([self.low, self.high, *{x for x in self.found["landmark"] if self.low < x < self.high}])
-        if (len(uniform) + len(centres) * len(_CROWD)) * len(self.moving) > _MAX_PROBE_VALUES:
-            detail = f"The rates have too many features along {self.variable} to be followed. Use a table."
-            raise ModelError(self.pointer, detail, "limit")
+        self.spend((len(uniform) + len(centres) * len(_CROWD)) * len(self.moving), 1)
         x = np.concatenate([self.low + span * uniform, (centres[:, None] + span * _CROWD).ravel(), self.found["kink"]])
         x = x[(x >= self.low) & (x <= self.high)]
         x.sort()
@@ -231,6 +237,7 @@ class _Surveyor:
         row, i = np.nonzero(changes)
         low, high = x[i], x[i + 1]
         nodes, each = ordered([node]), np.arange(len(i))
+        self.spend(17 * len(i) * sum(bool(each.args) for each in nodes), 14, len(i) / len(y))
         others = {name: samples[row] for name, samples in self.others.items()}
         for _ in range(14 if len(i) else 0):
             inner = low[:, None] + (high - low)[:, None] * _UNIFORM[::8]

@@ -1,13 +1,13 @@
 """Steady populations: the values of N at which the net reproduction R₀(N) is 1."""
 
 import math
-from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from solvers.arrays import Array
 from solvers.errors import ModelError
 from solvers.limits import Cost, require_affordable
 from solvers.numerics.grids import merged
@@ -21,6 +21,7 @@ from solvers.spec import Profiles
 _SCAN = np.append(0.0, 10 ** np.arange(-4, 15.1, 0.5))
 #: Nearer to 1 than this, R₀ is on neither side of it.
 _NOISE = 1e-13
+_MOST_BREAKS = 200
 
 
 def equilibria(population: Population, profiles: Profiles | None) -> list[Equilibrium]:
@@ -44,44 +45,59 @@ class _Search:
     def __init__(self, population: Population) -> None:
         self.population = population
         self.excess = cache(self._excess)
-        self.work, self.fewest_bounds = 0.0, math.inf
+        self.work = 0.0
 
     def _excess(self, crowding: float) -> float:
         """(R₀ − 1)/(R₀ + 1), which stays finite."""
         table = LifeTable(self.population.at_crowding(crowding))
-        # Breaks that come with N were not in the estimate of the work, and each had to be sought.
-        self.fewest_bounds = min(self.fewest_bounds, len(table.bounds))
-        self.work += 3e5 + 4e3 * len(table.bounds) + 2e4 * (len(table.bounds) - self.fewest_bounds)
+        life = table.life(0.0)
+        # Features that come with N were not in the estimate of the work.
+        self.work += 3e5 + table.work
         self.require_affordable()
-        return math.tanh(table.life(0.0).log_births / 2)
+        return math.tanh(life.log_births / 2)
 
     def require_affordable(self) -> None:
         advice = "The search for equilibria meets too many jumps or turns of the rates in N. Make them smoother."
         require_affordable(Cost(self.work, 0.0), "/model", advice)
 
-    def is_legal(self, crowding: float) -> bool:
-        with suppress(ModelError):
-            return math.isfinite(self.excess(crowding))
-        self.require_affordable()
-        return False
+    def fault(self, crowding: float) -> ModelError | None:
+        try:
+            if math.isfinite(self.excess(crowding)):
+                return None
+        except ModelError as error:
+            self.require_affordable()
+            return error
+        return ModelError("/model", "The net reproduction is undefined.")
+
+    def marks(self) -> Array:
+        """Where the rates break or peak along N."""
+        x, start = self.population.variable, self.population.start
+        ranges = {"N": (0.0, _SCAN[-1]), x: (start, min(self.population.end, start + 100))}
+        try:
+            found = survey(self.population.vital_rates, "N", ranges)
+        except ModelError:
+            found = None
+        if not found or len(found.breaks) > _MOST_BREAKS:
+            detail = "The rates have too many features along N to look at each, so equilibria may be missing."
+            self.population.scope.warn("/model", detail)
+        return np.concatenate([found.breaks[:_MOST_BREAKS], found.landmarks[:50]]) if found else np.empty(0)
 
     def scan(self) -> list[float]:
         """Values of N between which R₀ crosses 1 once at most. They end where a rate stops being legal."""
-        x, start = self.population.variable, self.population.start
-        marks = np.empty(0)
-        with suppress(ModelError):
-            ranges = {"N": (0.0, _SCAN[-1]), x: (start, min(self.population.end, start + 100))}
-            found = survey(self.population.vital_rates, "N", ranges)
-            marks = np.concatenate([found.breaks[:200], found.landmarks[:50]])
+        marks = self.marks()
         points: list[float] = []
         for crowding in merged(_SCAN, marks * (1 - 1e-9), marks * (1 + 1e-9), apart=0.0).tolist():
-            if not self.is_legal(crowding):
+            if fault := self.fault(crowding):
+                if fault.cause == "limit":
+                    detail = f"The search for equilibria ends at N = {crowding:.3g}. {fault.detail}"
+                    self.population.scope.warn(fault.pointer, detail)
+                    break
                 for _ in range(30 if points and self.excess(points[-1]) > 0 else 0):
                     middle = (points[-1] + crowding) / 2
-                    if self.is_legal(middle):
-                        points.append(middle)
-                    else:
+                    if self.fault(middle):
                         crowding = middle
+                    else:
+                        points.append(middle)
                 break
             points.append(crowding)
         return sorted({*points, *(turn for three in zip(points, points[1:], points[2:]) for turn in self.turn(*three))})  # noqa: B905

@@ -46,7 +46,10 @@ class Root(NamedTuple):
 
 
 class LifeTable:
-    """The integrals over a newborn's life. The crowding weight is integrated only if `weighed`."""
+    """The integrals over a newborn's life. The crowding weight is integrated only if `weighed`.
+
+    `work` is what its surveys and walks have cost so far.
+    """
 
     def __init__(self, population: Population, weighed: bool = False) -> None:
         self.population = population
@@ -54,7 +57,7 @@ class LifeTable:
         self.program = assemble(self.rates, (population.variable,))
         self.by_age = population.speed.constant == 1
         self.precisions = list(_PRECISIONS)
-        self.quiet_from = math.inf
+        self.quiet_from, self.work = math.inf, 0.0
         if math.isinf(population.end):
             self.quiet_from = max(last_feature(self.rates, population.variable), population.start)
         self.first_reach = max(4 * (self.quiet_from - population.start), 256.0)
@@ -64,6 +67,7 @@ class LifeTable:
         """The rates' breaks up to an x."""
         x, start = self.population.variable, self.population.start
         found = survey(self.rates, x, {x: (start, horizon)})
+        self.work += found.work + 4e3 * len(found.breaks)
         self.widest = max(8 * found.width, (min(horizon, 2 * self.quiet_from - start) - start) / 500)
         return feature_bounds(found, start, horizon)
 
@@ -83,6 +87,7 @@ class LifeTable:
                 quiet_from = max(quiet_from, edges[-1])
             settings = (self.by_age, quiet_from, self.widest, *longest, growth_rate, log_scale, self.precisions[0])
             panels, ending = lifeline.walk(self.program, bounds, *settings, fault)
+            self.work += len(panels) * (2e3 + 100 * len(self.program.code))
             if ending == lifeline.BAD_RATE:
                 raise self._fault(*fault)
             if ending == lifeline.TOO_MANY:

@@ -158,7 +158,16 @@ def test_a_bad_model_is_refused(model, pointer, cause):
     assert cause in refusal.value.detail
 
 
-def test_the_search_for_equilibria_counts_the_jumps_that_crowding_adds():
+@pytest.mark.parametrize("fertility", ["0.2*(cos(age*N) > 0)", "cos(logistic(tanh(N) >= sin(age*N)))"])
+def test_the_search_for_equilibria_counts_the_features_that_crowding_adds(fertility):
     with solvers.running(solvers.Limits(work=1e8)), pytest.raises(solvers.ModelError, match="equilibria") as refusal:
-        answer(mortality=0.1, fertility="0.2*(cos(age*N) > 0)", max_age=50)
+        answer(mortality=0.1, fertility=fertility, max_age=50)
     assert refusal.value.cause == "limit"
+
+
+@pytest.mark.parametrize(
+    ("fertility", "words"),
+    [("0.2*(sin(N/1e3) >= 0)", "equilibria may be missing"), ("1 + 0.1*sin(age*1e9*(N > 5))", "ends at N = 5")],
+)
+def test_a_search_for_equilibria_that_falls_short_says_so(fertility, words):
+    assert words in str(answer(mortality=0.1, fertility=fertility, max_age=50)["warnings"])
