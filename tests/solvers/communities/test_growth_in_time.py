@@ -101,11 +101,11 @@ def test_a_run_that_starts_on_a_separable_solution_stays_on_it():
             )
 
 
-@pytest.mark.parametrize(("births", "stable"), [(0.9, False), (2.4, True)])
-def test_a_solution_is_unstable_where_waves_of_births_grow(births, stable):
-    """With births in a narrow window, a falling population's old singles feed back on its young a generation later."""
-    window = f"{births / 2}*exp(-((female_age - 29)/5)^4)"
-    marriage = "exp(-((male_age - female_age - 3)/4)^2 - ((female_age - 30)/5)^2)"
+@pytest.mark.parametrize(("width", "stable"), [(6, False), (7, True)])
+def test_a_solution_is_unstable_where_waves_of_births_grow(width, stable):
+    """With marriages and births in a narrow window, a wave of births comes back larger a generation later."""
+    window = f"{2.25 / width}*exp(-((female_age - 29)/{width})^4)"
+    marriage = f"exp(-((male_age - female_age - 3)/4)^2 - ((female_age - 30)/{width})^2)"
     model = HUMAN | {"marriage_rate": marriage, "male_births": window, "female_births": window}
     (solution,) = growth(model, tolerance=1e-5)["solutions"]
     assert solution["stable"] is stable
