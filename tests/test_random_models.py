@@ -1,11 +1,11 @@
-"""The first few, and some hard ones, of the random models on which `make validate` tests the error estimates."""
-
-from itertools import product
+"""A few, and some hard ones, of the random models on which `make validate` tests the error estimates."""
 
 import pytest
 
 from benchmarks.validate import NAMES, trials
 
+#: The first two runs of child care take half a minute each.
+QUICK = [(name, seed + 2 * (name == "child_care_simulate")) for name in NAMES for seed in range(4)]
 HARD = [
     pytest.param("communities_growth", 128, id="a steep last age group converges slowly"),
     pytest.param("communities_growth", 143, id="two of three communities have two solutions"),
@@ -15,7 +15,7 @@ HARD = [
 ]
 
 
-@pytest.mark.parametrize(("name", "seed"), [*product(NAMES, range(4)), *HARD])
+@pytest.mark.parametrize(("name", "seed"), [*QUICK, *HARD])
 def test_the_estimate_holds(name, seed):
     for trial in trials(name, seed):
         assert trial.refusal is None
