@@ -127,10 +127,11 @@ def test_couples_by_duration_have_their_closed_form():
     assert_profile(solvers.simulate(request), "couples_by_duration", [[[want]]], 1e-4)
 
 
+@pytest.mark.parametrize("profiles", [{}, {"duration": 5}], ids=["in one sheet", "in layers"])
 @pytest.mark.parametrize("oldest", [25, 23.71828])
-def test_no_room_is_kept_for_marriages_longer_than_a_spouse_has_been_mature(oldest):
+def test_no_room_is_kept_for_marriages_longer_than_a_spouse_has_been_mature(oldest, profiles):
     density = f"(male_age > 10)*(male_age < 30)*(female_age < {oldest})*exp(-duration/5)"
-    request = changed(STILL, {"couples": density}, divorce="0*duration", tolerance=1e-5)
+    request = changed(STILL, {"couples": density}, profiles=profiles, tolerance=1e-5)
     assert simulation(solvers.decode("simulate", request)).form.longest_at_start == pytest.approx(oldest - 10)
     count = integral(lambda d: (20 - d) * (oldest - 10 - d) * math.exp(-d / 5), 0, oldest - 10)
     assert_holds(request, {"couples": [count, count]})
