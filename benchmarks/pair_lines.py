@@ -1,4 +1,4 @@
-"""Runs of the pair models: the town over HTTP, the sweep over couples, and ten times the horizon."""
+"""Runs of the pair models: the town over HTTP, the sweep over couples, threads, and ten times the horizon."""
 
 import time
 import tracemalloc
@@ -15,6 +15,7 @@ from benchmarks.case_lines import load
 from benchmarks.lines import Line, best_time, faster, throughput, within
 from benchmarks.page import quantity
 from benchmarks.pair_baselines import cohorts_with_rk4
+from service.settings import usable_cores
 from solvers.communities import simulate as communities
 from solvers.pairs.run.grid import Grid, Moment
 from solvers.pairs.run.scheme import Run
@@ -85,6 +86,16 @@ def _sweep(cells: int) -> Line:
     return throughput(work, 24 * size**2 / sweep, 2 * source.nbytes / copy, "`np.copyto`", 0.5, "B/s", note)
 
 
+def _threads(name: str, cells: int) -> Line:
+    made, cores = _simulation(load(name)["request"] | {"times": [30]}), usable_cores()
+    level, seconds = round(cells * made.layout.step / made.form.max_age), {1: np.inf, cores: np.inf}
+    for count in 3 * list(seconds):
+        with solvers.on_cores(count):
+            seconds[count] = min(seconds[count], best_time(partial(made.run, level), 0.0, time.perf_counter))
+    work = f"`{name}` to t = 30 at the step {made.layout.step / level:.2g}, on {cores} cores"
+    return faster(work, seconds[cores], seconds[1], "on one", None, "by the wall clock")
+
+
 def _tenfold(name: str, horizon: int) -> Iterator[Line]:
     seconds, peaks = [], []
     for times in (horizon, 10 * horizon):
@@ -103,6 +114,8 @@ def lines() -> Iterator[Line]:
     yield _town()
     yield _sweep(520)
     yield _sweep(3000)
+    yield _threads(TOWN, 2500)
+    yield _threads("communities-duration-run", 1500)
     yield from _tenfold(TOWN, 100)
     # A marriage can last 114 years, and until then each step adds a layer of couples to carry.
     yield from _tenfold("communities-duration-run", 400)

@@ -112,3 +112,8 @@ class Settings(Struct, frozen=True, kw_only=True):
     def memory_cap(self) -> int:
         """Bytes that a solver may allocate beyond what it starts with."""
         return int(1e6 * (self.worker_memory_mb or 2 * self.max_memory_mb + 1000))
+
+    @property
+    def threads(self) -> int:
+        """The most that a job may use. Each reserves up to 200 MB of addresses, which count towards the cap."""
+        return min(self.workers, usable_cores(), 1 + int(max(self.memory_cap - self.limits.memory, 0) // 2e8))

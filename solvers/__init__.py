@@ -12,6 +12,7 @@ from solvers.api import decode, growth, plan, simulate, solve, warm
 from solvers.errors import ModelError
 from solvers.keys import canonical, fingerprint, key
 from solvers.limits import Limits, Progress, running
+from solvers.threads import on_cores
 
 __all__ = [
     "Limits",
@@ -22,6 +23,7 @@ __all__ = [
     "fingerprint",
     "growth",
     "key",
+    "on_cores",
     "plan",
     "running",
     "simulate",

@@ -95,7 +95,7 @@ def _solve(order: Order, request: Request, show: Show) -> dict[str, Any]:
         if not (token.isascii() and token.isprintable()):
             raise click.UsageError("LOTKA_TOKEN holds characters that no key has.")
         return remote.solve(order.url, token, order.operation, solvers.canonical(request), show)
-    limits = Settings.from_environment().limits
+    settings = Settings.from_environment()
     answer: Future[dict[str, Any]] = Future()
 
     heard = threading.Event()
@@ -106,7 +106,7 @@ def _solve(order: Order, request: Request, show: Show) -> dict[str, Any]:
 
     def work() -> None:
         try:
-            with solvers.running(limits, listen):
+            with solvers.running(settings.limits, listen), solvers.on_cores(settings.threads):
                 # The service solves the canonical form, and the last digits can depend on the order of fields.
                 answer.set_result(solvers.solve(solvers.decode(order.operation, solvers.canonical(request))))
         except MemoryError:

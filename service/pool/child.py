@@ -9,8 +9,11 @@ import struct
 import threading
 import traceback
 from contextlib import suppress
+from ctypes import c_int
 from pathlib import Path
 from typing import Any
+
+from solvers import on_cores
 
 HEADER = struct.Struct("!Q")
 NOTE, RETURNED, RAISED = "note", "returned", "raised"
@@ -38,8 +41,11 @@ def _cap_memory(allowance: int) -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
 
 
-def serve(channel: socket.socket, memory: int) -> None:
-    """Call `function(tell, *arguments)` for each frame that comes. `tell` sends the parent a note."""
+def serve(channel: socket.socket, memory: int, cores: c_int | None) -> None:
+    """Call `function(tell, *arguments)` for each frame that comes. `tell` sends the parent a note.
+
+    `cores` is in shared memory, where the parent keeps the number that a task may use just now.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     _cap_memory(memory)
@@ -53,7 +59,7 @@ def serve(channel: socket.socket, memory: int) -> None:
             os._exit(0)
 
     tell(None, RETURNED)
-    with suppress(ConnectionError):
+    with suppress(ConnectionError), on_cores(lambda: cores.value if cores is not None else 1):
         while header := incoming.read(HEADER.size):
             function, arguments = pickle.loads(incoming.read(*HEADER.unpack(header)))
             try:

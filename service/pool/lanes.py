@@ -16,6 +16,7 @@ from msgspec import Struct
 
 from service import metrics
 from service.logs import log
+from service.pool.cores import Cores
 from service.pool.process import Died, Solver
 from service.pool.tasks import QUICK_SECONDS, Signal
 from service.settings import WARMABLE, Settings
@@ -80,7 +81,7 @@ class Pool:
 
     def __init__(self, settings: Settings) -> None:
         self.warm = False
-        self._settings = settings
+        self._settings, self._cores = settings, Cores(settings.threads)
         self._quick, self._long = Seats("quick", settings.workers), Seats("long", settings.workers)
         self._lanes = {"quick": self._quick, "long": self._long, "background": Seats("background", 1)}
 
@@ -114,7 +115,8 @@ class Pool:
         try:
             solver = await self._take(seat.lane)
             try:
-                value = await self._watch(seat, solver, function, arguments, hear)
+                with self._cores.task():
+                    value = await self._watch(seat, solver, function, arguments, hear)
             except BaseException:
                 solver.kill()
                 raise
@@ -181,7 +183,7 @@ class Pool:
     async def _start(self, cold: bool = False) -> Solver:
         while True:
             try:
-                return await Solver.start(self._settings, cold)
+                return await Solver.start(self._settings, cold, self._cores.share)
             except Died as error:
                 log.error("a solver process did not start", cause=str(error))
                 await asyncio.sleep(0.5)

@@ -15,6 +15,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from ctypes import c_int
 from typing import Any, Self
 
 from service.pool import child
@@ -55,12 +56,12 @@ def _environment(settings: Settings) -> Iterator[None]:
             os.environ.update(before)
 
 
-def _fork(settings: Settings, channel: socket.socket) -> int | None:
+def _fork(settings: Settings, channel: socket.socket, cores: c_int | None) -> int | None:
     """Blocks for as long as the kernels take to compile."""
     from multiprocessing import forkserver
 
     context = multiprocessing.get_context("forkserver")
-    process = context.Process(target=child.serve, args=(channel, settings.memory_cap), daemon=True)
+    process = context.Process(target=child.serve, args=(channel, settings.memory_cap, cores), daemon=True)
     with _forking:
         with _environment(settings):
             forkserver.set_forkserver_preload(["service.pool.preload"])
@@ -69,22 +70,22 @@ def _fork(settings: Settings, channel: socket.socket) -> int | None:
     return process.pid
 
 
-def _spawn(settings: Settings, channel: socket.socket) -> int | None:
+def _spawn(settings: Settings, channel: socket.socket, cores: c_int | None) -> int | None:
     context = multiprocessing.get_context("spawn")
-    process = context.Process(target=child.serve, args=(channel, settings.memory_cap), daemon=True)
+    process = context.Process(target=child.serve, args=(channel, settings.memory_cap, cores), daemon=True)
     with _environment(settings):
         process.start()
     return process.pid
 
 
-def _launch(settings: Settings, cold: bool, launched: Future[tuple[Any, socket.socket]]) -> None:
+def _launch(settings: Settings, cold: bool, cores: c_int | None, launched: Future[tuple[Any, socket.socket]]) -> None:
     if not launched.set_running_or_notify_cancel():
         return
     start = _spawn if cold or "forkserver" not in multiprocessing.get_all_start_methods() else _fork
     try:
         ours, theirs = socket.socketpair()
         with theirs:
-            launched.set_result((start(settings, theirs), ours))
+            launched.set_result((start(settings, theirs, cores), ours))
     except Exception as error:
         launched.set_exception(error)
 
@@ -97,14 +98,14 @@ class Solver:
         self._writer = writer
 
     @classmethod
-    async def start(cls, settings: Settings, cold: bool = False) -> Self:
+    async def start(cls, settings: Settings, cold: bool = False, cores: c_int | None = None) -> Self:
         """A `cold` one does not wait for the kernels, and compiles those that it needs.
 
         Raises Died if it does not come up. If this is cancelled, the process ends as its socket is collected.
         """
         launched: Future[tuple[Any, socket.socket]] = Future()
         # A daemon, so that a server which is stopped during a long compilation need not wait for it.
-        threading.Thread(target=_launch, args=(settings, cold, launched), daemon=True).start()
+        threading.Thread(target=_launch, args=(settings, cold, cores, launched), daemon=True).start()
         try:
             pid, channel = await asyncio.wrap_future(launched)
         except (OSError, EOFError) as error:

@@ -5,7 +5,10 @@ density in duration jumps, the two halves are layers of their own, so that a cou
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +16,11 @@ from numpy.typing import NDArray
 from solvers.pairs.run.coefficients import Coefficients, Instant
 from solvers.pairs.run.products import sweep_products, tally_products
 from solvers.pairs.run.sweep import DURATION, YOUNGEST, sweep, tally, wed
+from solvers.threads import MAX_PARTS, each, parts_of
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +29,19 @@ class Flows:
 
     freed: Floats
     born: Floats
+
+    def gather(self, move: Callable[[T, "Flows"], None], parts: Sequence[T], work: float) -> None:
+        """Add the flows of each part of a step."""
+        if len(parts) == 1:
+            return move(parts[0], self)
+
+        def apart(part: T) -> Flows:
+            move(part, own := Flows(np.zeros_like(self.freed), np.zeros_like(self.born)))
+            return own
+
+        for own in each(apart, parts, work):
+            self.freed[:] += own.freed
+            self.born[:] += own.born
 
 
 class Layers(ABC):
@@ -60,6 +79,17 @@ class Layers(ABC):
     def occupied(self) -> NDArray[np.intp]:
         return np.flatnonzero(self.layers[:, YOUNGEST] < self.cells)
 
+    def _dealt(self, parts: int) -> list[Integers]:
+        """Copies of `layers`, in each of which all but its share of the occupied ones look empty."""
+        if parts == 1:
+            return [self.layers]
+        occupied, hands = self.occupied(), []
+        for k in range(min(parts, len(occupied))):
+            hand, own = np.full_like(self.layers, self.cells), occupied[k::parts]
+            hand[own] = self.layers[own]
+            hands.append(hand)
+        return hands
+
     def by_duration(self, by_layer: Floats, cells: int) -> Floats:
         """Couples by pair of communities and cell of duration."""
         counts, layers = np.zeros((cells + 1, *by_layer.shape[1:])), self.occupied()
@@ -90,8 +120,12 @@ class Sheets(Layers):
 
     def __init__(self, coefficients: Coefficients, room: int, lasting: bool, oldest: int) -> None:
         super().__init__(coefficients, room, lasting)
-        count = coefficients.form.model.count
-        self.held = np.zeros((room, count, count, self.cells + 1, self.cells + 1))
+        count, width = coefficients.form.model.count, self.cells + 1
+        size = room * count**2 * width**2
+        self._flat = np.zeros(size + (room == 1) * MAX_PARTS * count**2 * width)
+        self.held = self._flat[:size].reshape(room, count, count, width, width)
+        #: Where a single layer is swept in bands, the last row of each waits here until all have moved.
+        self._aside = self._flat[size:].reshape(-1, count, count, width)
         self.reach = np.array([oldest, self.cells, -self.cells])
         self._market: Floats | None = None
 
@@ -111,14 +145,41 @@ class Sheets(Layers):
     def advance(self, now: Instant, then: Instant, partners: Floats, halves: float, flows: Flows) -> None:
         self._admit(now)
         fixed, market = self.coefficients, now.market
-        form = fixed.form
-        sweep(
-            self.held, self.layers, self.newest, self.reach, market.rate, market.by_man, form.table, partners, halves,
-            form.deaths, now.living, then.living, fixed.grid.staying, now.of_couples, then.of_couples, fixed.ending,
-            fixed.streams, form.spans, flows.freed, flows.born,
-        )  # fmt: skip
+        form, whole = fixed.form, (0, self.cells, 0)
+
+        def move(part: tuple[Integers, tuple[int, int, int]], into: Flows) -> None:
+            sweep(
+                self._flat, *part, self.newest, self.reach, market.rate, market.by_man, form.table, partners, halves,
+                form.deaths, now.living, then.living, fixed.grid.staying, now.of_couples, then.of_couples,
+                fixed.ending, fixed.streams, form.spans, into.freed, into.born,
+            )  # fmt: skip
+
+        work = self._work()
+        if (parts := parts_of(work)) == 1:
+            move((self.layers, whole), flows)
+        elif len(self.layers) > 1:
+            flows.gather(move, [(hand, whole) for hand in self._dealt(parts)], work)
+        else:
+            bands = self._bands(parts)
+            flows.gather(move, [(self.layers, band) for band in bands], work)
+            for (_, above, _), rows in zip(bands, self._aside, strict=False):
+                self.held[0, :, :, above], rows[:] = rows, 0.0
         self.reach[0] += 1
         self._age()
+
+    def _work(self) -> float:
+        """That of a sweep, or a bound on it where that is too small to be cut."""
+        if parts_of(self.held.size) == 1:
+            return self.held.size
+        oldest, least, most = self.reach.tolist()
+        rows = np.maximum(min(oldest, self.cells) - self.layers[:, YOUNGEST], 0)
+        return 0.6 * len(self.coefficients.form.pairs) * float(rows @ np.minimum(rows, max(most - least, 0) + 8))
+
+    def _bands(self, parts: int) -> list[tuple[int, int, int]]:
+        """The occupied rows of the one layer, cut as `sweep` takes them."""
+        low, high = int(self.layers[0, YOUNGEST]), min(int(self.reach[0]), self.cells)
+        edges = sorted({low + (high - low) * k // parts for k in range(parts + 1)})
+        return [(*rows, self.held.size + k * self._aside[0].size) for k, rows in enumerate(pairwise(edges))]
 
     def tally(self, now: Instant, born: Floats) -> Floats:
         fixed, by_layer = self.coefficients, np.empty(self.held.shape[:3])
@@ -151,10 +212,15 @@ class Products(Layers):
         fixed = self.coefficients
         if self.newest >= 0:
             self._marry(now, partners, halves)
-        sweep_products(
-            self.held, self.layers, fixed.form.deaths, now.living, then.living, fixed.grid.staying, now.of_couples,
-            then.of_couples, fixed.ending, fixed.streams, fixed.form.spans, flows.freed, flows.born,
-        )  # fmt: skip
+
+        def move(layers: Integers, into: Flows) -> None:
+            sweep_products(
+                self.held, layers, fixed.form.deaths, now.living, then.living, fixed.grid.staying, now.of_couples,
+                then.of_couples, fixed.ending, fixed.streams, fixed.form.spans, into.freed, into.born,
+            )  # fmt: skip
+
+        work = 3.0 * len(fixed.form.pairs) * float(np.sum(self.cells - self.layers[:, YOUNGEST]))
+        flows.gather(move, self._dealt(parts_of(work)), work)
         self._age()
 
     def tally(self, now: Instant, born: Floats) -> Floats:

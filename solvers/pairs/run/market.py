@@ -5,15 +5,23 @@ who are eligible. The trapezoid rule makes x and y the singles that are left aft
 ends at this instant, so they solve x = men / (1 + ρ) with ρ = (h/2)·K y/D, and likewise for women.
 """
 
+from collections.abc import Callable
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import inlined, kernel, kernel_with_sums
+from solvers.jit import inlined, int64, kernel, kernel_with_sums
+from solvers.threads import each, parts_of
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+#: Single adults, their eligibility, `hazards`, y, the offers Kᵀx, `partners` and `wedded`.
+_Search = tuple[Floats, Floats, Floats, Floats, Floats, Floats, Floats]
 
 MAX_PASSES = 200
+#: That of a pass, for each entry of K.
+_WORK = 0.2
 #: An entry this far below the largest of its sheet changes no digit of a total.
 NEGLIGIBLE = 1e-24
 
@@ -33,11 +41,15 @@ def _offers(
     table: Integers,
     brides: Floats,
     implicit: float,
+    rows: tuple[int, int],
     grooms: Floats,
     hazard: Floats,
     offers: Floats,
 ) -> None:
-    """One pass over K: the men's ρ and x from `brides`, which are (h/2)·y/D, and then `offers`, which are Kᵀx."""
+    """One pass over K: the men's ρ and x from `brides`, which are (h/2)·y/D, and then `offers`, which are Kᵀx.
+
+    It takes the men from rows[0] to rows[1], or all of them if K is a product.
+    """
     count, cells = men.shape
     offers[:] = 0.0
     for a in range(count):
@@ -58,7 +70,7 @@ def _offers(
                 for j in range(cells):
                     offers[b, j] += seen * rate[k, 0, j]
             continue
-        for i in range(cells):
+        for i in range(rows[0], rows[1]):
             low, high, total = np.uint64(spans[i, 0]), np.uint64(spans[i, 1]), 0.0
             for b in range(count):
                 k, seen = table[a, b], 0.0
@@ -74,6 +86,65 @@ def _offers(
 
 
 @kernel_with_sums
+def _begin(search: _Search, gamma: float, half_step: float, implicit: float) -> tuple[float, float]:
+    """Guess y from the course of ρ. Returns D, or 0 if the search is over; and what `settle` gives if it ends here."""
+    adults, eligible, hazards, women, _, partners, wedded = search
+    count, cells = women.shape
+    pool = gamma
+    for sex in range(2):
+        for a in range(count):
+            for i in range(cells):
+                last, before = hazards[0, sex, a, i], hazards[1, sex, a, i]
+                guess = max(3.0 * (last - before) + hazards[2, sex, a, i], 0.0)
+                hazards[2, sex, a, i], hazards[1, sex, a, i] = before, last
+                women[a, i] = _marriageable(adults[sex, a, i], guess, implicit)
+                pool += eligible[sex, a, i] * women[a, i]
+    if pool <= 1e-300:
+        partners[:] = 0.0
+        wedded[:] = 0.0
+        return 0.0, 0.0
+    if not pool - gamma < 1e305:
+        return 0.0, np.nan
+    _scale(women, half_step / pool, partners[1])
+    return pool, np.inf
+
+
+@kernel
+def _scale(women: Floats, scale: float, brides: Floats) -> None:
+    for b in range(women.shape[0]):
+        for j in range(women.shape[1]):
+            brides[b, j] = scale * women[b, j]
+
+
+@kernel_with_sums
+def _answer(
+    search: _Search, gamma: float, half_step: float, implicit: float, precision: float, before: float
+) -> tuple[float, float]:
+    """The women's ρ and y from the offers, which were made with D = `before`. Returns as `_begin` does."""
+    adults, eligible, hazards, women, offers, partners, wedded = search
+    (count, cells), hazard, grooms, brides = women.shape, hazards[0], partners[0], partners[1]
+    scale, pool, moved, marriages = half_step / before, gamma, 0.0, 0.0
+    for b in range(count):
+        for j in range(cells):
+            hazard[1, b, j] = scale * offers[b, j]
+            left = _marriageable(adults[1, b, j], hazard[1, b, j], implicit)
+            moved += abs(left - women[b, j]) * hazard[1, b, j]
+            marriages += left * hazard[1, b, j]
+            women[b, j] = left
+            pool += eligible[0, b, j] * grooms[b, j] + eligible[1, b, j] * left
+    if moved + abs(pool / before - 1.0) * marriages > precision * marriages:
+        _scale(women, half_step / pool, brides)
+        return pool, np.inf
+    largest = 0.0
+    for a in range(count):
+        for i in range(cells):
+            largest = max(largest, hazard[0, a, i] * (grooms[a, i] > 0), hazard[1, a, i] * (women[a, i] > 0))
+            wedded[0, a, i] = grooms[a, i] * hazard[0, a, i]
+            wedded[1, a, i] = brides[a, i] * offers[a, i]
+    return 0.0, largest
+
+
+@kernel
 def settle(
     singles: Floats,
     eligible: Floats,
@@ -101,49 +172,58 @@ def settle(
     """
     count, cells = eligible.shape[1:]
     adults = singles[:, :, singles.shape[2] - cells :].copy()
-    hazard, offers, women = hazards[0], np.empty((count, cells)), np.empty((count, cells))
-    pool = gamma
-    for sex in range(2):
-        for a in range(count):
-            for i in range(cells):
-                last, before = hazards[0, sex, a, i], hazards[1, sex, a, i]
-                guess = max(3.0 * (last - before) + hazards[2, sex, a, i], 0.0)
-                hazards[2, sex, a, i], hazards[1, sex, a, i] = before, last
-                women[a, i] = _marriageable(adults[sex, a, i], guess, implicit)
-                pool += eligible[sex, a, i] * women[a, i]
-    if pool <= 1e-300:
-        partners[:] = 0.0
-        wedded[:] = 0.0
-        return 0.0
-    if not pool - gamma < 1e305:
-        return np.nan
-    grooms, brides = partners[0], partners[1]
+    offers, rows = np.empty((count, cells)), (int64(0), cells)
+    search = adults, eligible, hazards, np.empty((count, cells)), offers, partners, wedded
+    pool, largest = _begin(search, gamma, half_step, implicit)
     for _ in range(MAX_PASSES):
-        scale = half_step / pool
-        for b in range(count):
-            for j in range(cells):
-                brides[b, j] = scale * women[b, j]
-        _offers(adults[0], rate, by_man, spans, table, brides, implicit, grooms, hazard[0], offers)
-        before, pool, moved, marriages = pool, gamma, 0.0, 0.0
-        for b in range(count):
-            for j in range(cells):
-                hazard[1, b, j] = scale * offers[b, j]
-                left = _marriageable(adults[1, b, j], hazard[1, b, j], implicit)
-                moved += abs(left - women[b, j]) * hazard[1, b, j]
-                marriages += left * hazard[1, b, j]
-                women[b, j] = left
-                pool += eligible[0, b, j] * grooms[b, j] + eligible[1, b, j] * left
-        if not moved + abs(pool / before - 1.0) * marriages > precision * marriages:
+        if not pool:
             break
-    else:
-        return np.inf
-    largest = 0.0
-    for a in range(count):
-        for i in range(cells):
-            largest = max(largest, hazard[0, a, i] * (grooms[a, i] > 0), hazard[1, a, i] * (women[a, i] > 0))
-            wedded[0, a, i] = grooms[a, i] * hazard[0, a, i]
-            wedded[1, a, i] = brides[a, i] * offers[a, i]
+        _offers(adults[0], rate, by_man, spans, table, partners[1], implicit, rows, partners[0], hazards[0, 0], offers)
+        pool, largest = _answer(search, gamma, half_step, implicit, precision, pool)
     return largest
+
+
+def settle_in_parts(
+    singles: Floats,
+    eligible: Floats,
+    rate: Floats,
+    by_man: Floats,
+    spans: Integers,
+    table: Integers,
+    gamma: float,
+    half_step: float,
+    implicit: float,
+    precision: float,
+    hazards: Floats,
+    partners: Floats,
+    wedded: Floats,
+) -> float:
+    """As `settle`, for a large K that is no product. Each pass over it is cut into bands of rows."""
+    count, cells = eligible.shape[1:]
+    reached = np.cumsum(spans[:, 1] - spans[:, 0])
+    work = _WORK * table.size * float(reached[-1])
+    parts = parts_of(work)
+    bands = list(pairwise([0, *reached.searchsorted(reached[-1] * np.arange(1, parts) / parts).tolist(), cells]))
+    adults, offers = singles[:, :, -cells:].copy(), np.empty((count, cells))
+    search = adults, eligible, hazards, np.empty((count, cells)), offers, partners, wedded
+
+    def offer(rows: tuple[int, int]) -> Floats:
+        own = np.empty((count, cells))
+        _offers(adults[0], rate, by_man, spans, table, partners[1], implicit, rows, partners[0], hazards[0, 0], own)
+        return own
+
+    pool, largest = _begin(search, gamma, half_step, implicit)
+    for _ in range(MAX_PASSES):
+        if not pool:
+            break
+        np.sum(each(offer, bands, work), axis=0, out=offers)
+        pool, largest = _answer(search, gamma, half_step, implicit, precision, pool)
+    return largest
+
+
+def settler(rate: Floats, table: Integers) -> Callable[..., float]:
+    """Whichever of the two suits the size of K."""
+    return settle if parts_of(_WORK * table.size * rate[0].size) == 1 or rate.shape[1] == 1 else settle_in_parts
 
 
 @kernel

@@ -14,6 +14,7 @@ from solvers.jit import kernel, kernel_with_sums
 from solvers.pairs.run.coefficients import Coefficients, Instant
 from solvers.pairs.run.layers import Flows, Layers
 from solvers.pairs.run.sweep import DURATION, YOUNGEST
+from solvers.threads import each
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -120,8 +121,8 @@ class Scaled(Layers):
         np.minimum(self.shifts + 1, self.cells, out=self.shifts)
         # In blocks, since older layers fill less of the sheet.
         occupied = self.occupied()
-        for start in np.unique(occupied // _BLOCK) * _BLOCK:
-            self.sum_up(slice(start, min(start + _BLOCK, occupied[-1] + 1)))
+        blocks = [slice(k, min(k + _BLOCK, occupied[-1] + 1)) for k in np.unique(occupied // _BLOCK) * _BLOCK]
+        each(self.sum_up, blocks, 0.1 * self.table.size * float(np.sum((self.cells - self.shifts[occupied]) ** 2)))
         flows.freed[..., :-1] -= self._counted(then, np.zeros(room), flows.born)[1][..., 1:]
 
     def _counted(self, now: Instant, older: Floats, born: Floats) -> tuple[Floats, Floats]:

@@ -81,8 +81,9 @@ def _own_deaths(
 
 @kernel_with_sums
 def sweep(
-    couples: Floats,
+    held: Floats,
     layers: Integers,
+    band: tuple[int, int, int],
     newest: int,
     reach: Integers,
     rate: Floats,
@@ -106,10 +107,13 @@ def sweep(
 
     Occupied cells are below reach[0], and have j − i from reach[1] to reach[2]. Those who are single
     again at the end of the step are added to `freed`, and births at both of its ends to `born`.
+
+    `held` is the couples, flat. Only the rows from band[0] to band[1] move. Another thread may have yet to read the
+    row above them, so if band[2] is not 0, the last is written to that offset instead, a row for each sheet.
     """
     count, cells = partners.shape[1:]
     first, top, width = staying.size - cells, min(reach[0], cells), cells + 1
-    stay, held, matches = staying[first:], couples.ravel(), rate.ravel()
+    stay, matches, above = staying[first:], rate.ravel(), min(top, band[1])
     work = np.zeros((10, (width + 7) // 8 * 8))
     spare, lasting, wife_lives, wives, wives_on = work[:6], work[6], work[7], work[8], work[9]
     for layer in range(layers.shape[0]):
@@ -117,6 +121,7 @@ def sweep(
         for pair in range(count * count if youngest < top else 0):
             a, b = divmod(pair, count)
             sheet, place, k = (layer * count * count + pair) * width * width, ending[a, b], table[a, b]
+            aside = band[2] + (layer * count * count + pair) * width
             woman, brides = (living[1, b, first:], living_on[1, b, first + 1 :], stay), partners[1, b]
             for j in range(cells):
                 wife_lives[j] = stay[j] if deaths == WHOLE_LOSS else woman[0][j] * woman[1][j] * stay[j]
@@ -126,10 +131,11 @@ def sweep(
             for stream in range(spans[a, b, 0], spans[a, b, 1]):
                 in_both_ages |= streams[stream, 2] != 0
             # Unsigned offsets, in place of slices, and bounds in whole vectors keep the cost of starting a row low.
-            for i in range(top - 1, youngest - 1, -1):
+            for i in range(above - 1, max(youngest, band[0]) - 1, -1):
                 low, high = max(youngest, (i + reach[1]) // 8 * 8), min(top, (i + reach[2] + 8) // 8 * 8)
                 start, stop = np.uint64(low), np.uint64(max(low, high))
-                row, moved = np.uint64(sheet + i * width), np.uint64(sheet + (i + 1) * width + 1)
+                onto = aside if band[2] and i == above - 1 else sheet + (i + 1) * width
+                row, moved = np.uint64(sheet + i * width), np.uint64(onto + 1)
                 match = np.uint64((k * rate.shape[1] + min(i, rate.shape[1] - 1)) * cells)
                 man = living[0, a, first + i], living_on[0, a, first + i + 1], stay[i]
                 survives = man[0] * man[1] * man[2]
@@ -147,7 +153,7 @@ def sweep(
                         held[row:], now, then, place, duration, i, low, max(low, high), man, woman, spare, lasting,
                         freed[1, b],
                     )  # fmt: skip
-                elif by_row or i == top - 1:
+                elif by_row or i == above - 1:
                     kept = _row(now, place[0], duration, i, spare[0])
                     kept_on = _row(then, place[0], duration, i + 1, spare[1])[1:]
                     for j in range(start if by_row else np.uint64(youngest), stop if by_row else np.uint64(top)):
@@ -162,7 +168,7 @@ def sweep(
                     husbands_on += mass_on
                     wives[j] += mass
                     wives_on[j] += mass_on
-                held[sheet + (i + 1) * width + youngest] = 0.0
+                held[onto + youngest] = 0.0
                 if deaths != OWN_RATES:
                     freed[0, a, i] += survives * husbands - husbands_on
                 for stream in range(spans[a, b, 0], spans[a, b, 1] if in_both_ages else 0):
@@ -173,7 +179,7 @@ def sweep(
                         for j in range(start, stop):
                             births += held[row + j] * fertile[j] + held[moved + j] * fertile_on[j]
                         born[stream] += births
-            for j in range(width):
+            for j in range(width if band[0] <= youngest else 0):
                 held[sheet + youngest * width + j] = 0.0
             for j in range(cells if deaths != OWN_RATES else 0):
                 freed[1, b, j] += woman[0][j] * woman[1][j] * stay[j] * wives[j] - wives_on[j]
