@@ -155,9 +155,7 @@ class Sheets(Layers):
             )  # fmt: skip
 
         work = self._work()
-        if (parts := parts_of(work)) == 1:
-            move((self.layers, whole), flows)
-        elif len(self.layers) > 1:
+        if (parts := parts_of(work)) == 1 or len(self.layers) > 1:
             flows.gather(move, [(hand, whole) for hand in self._dealt(parts)], work)
         else:
             bands = self._bands(parts)

@@ -5,7 +5,6 @@ who are eligible. The trapezoid rule makes x and y the singles that are left aft
 ends at this instant, so they solve x = men / (1 + ρ) with ρ = (h/2)·K y/D, and likewise for women.
 """
 
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -16,8 +15,12 @@ from solvers.threads import each, parts_of
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+#: `singles`, `eligible`, `hazards`, `partners` and `wedded`, as `settle` takes them.
+_State = tuple[Floats, Floats, Floats, Floats, Floats]
 #: Single adults, their eligibility, `hazards`, y, the offers Kᵀx, `partners` and `wedded`.
 _Search = tuple[Floats, Floats, Floats, Floats, Floats, Floats, Floats]
+#: K, as `settle` takes it: `rate`, `by_man`, `spans` and `table`.
+_Rates = tuple[Floats, Floats, Integers, Integers]
 
 MAX_PASSES = 200
 #: That of a pass, for each entry of K.
@@ -33,24 +36,14 @@ def _marriageable(singles: float, hazard: float, implicit: float) -> float:
 
 
 @kernel_with_sums
-def _offers(
-    men: Floats,
-    rate: Floats,
-    by_man: Floats,
-    spans: Integers,
-    table: Integers,
-    brides: Floats,
-    implicit: float,
-    rows: tuple[int, int],
-    grooms: Floats,
-    hazard: Floats,
-    offers: Floats,
-) -> None:
+def _offers(search: _Search, rates: _Rates, implicit: float, rows: tuple[int, int], offers: Floats) -> None:
     """One pass over K: the men's ρ and x from `brides`, which are (h/2)·y/D, and then `offers`, which are Kᵀx.
 
     It takes the men from rows[0] to rows[1], or all of them if K is a product.
     """
-    count, cells = men.shape
+    adults, _, hazards, _, _, partners, _ = search
+    men, hazard, grooms, brides = adults[0], hazards[0, 0], partners[0], partners[1]
+    (rate, by_man, spans, table), (count, cells) = rates, men.shape
     offers[:] = 0.0
     for a in range(count):
         if rate.shape[1] == 1:
@@ -86,10 +79,12 @@ def _offers(
 
 
 @kernel_with_sums
-def _begin(search: _Search, gamma: float, half_step: float, implicit: float) -> tuple[float, float]:
-    """Guess y from the course of ρ. Returns D, or 0 if the search is over; and what `settle` gives if it ends here."""
-    adults, eligible, hazards, women, _, partners, wedded = search
-    count, cells = women.shape
+def _begin(state: _State, gamma: float, half_step: float, implicit: float) -> tuple[_Search, float, float]:
+    """Guess y from the course of ρ. Also returns D, or 0 if the search is over; and what `settle` gives if it is."""
+    singles, eligible, hazards, partners, wedded = state
+    count, cells = eligible.shape[1:]
+    adults, women = singles[:, :, singles.shape[2] - cells :].copy(), np.empty((count, cells))
+    search = adults, eligible, hazards, women, np.empty((count, cells)), partners, wedded
     pool = gamma
     for sex in range(2):
         for a in range(count):
@@ -102,11 +97,11 @@ def _begin(search: _Search, gamma: float, half_step: float, implicit: float) -> 
     if pool <= 1e-300:
         partners[:] = 0.0
         wedded[:] = 0.0
-        return 0.0, 0.0
+        return search, 0.0, 0.0
     if not pool - gamma < 1e305:
-        return 0.0, np.nan
+        return search, 0.0, np.nan
     _scale(women, half_step / pool, partners[1])
-    return pool, np.inf
+    return search, pool, np.inf
 
 
 @kernel
@@ -120,7 +115,7 @@ def _scale(women: Floats, scale: float, brides: Floats) -> None:
 def _answer(
     search: _Search, gamma: float, half_step: float, implicit: float, precision: float, before: float
 ) -> tuple[float, float]:
-    """The women's ρ and y from the offers, which were made with D = `before`. Returns as `_begin` does."""
+    """The women's ρ and y from the offers, which were made with D = `before`. Returns the two numbers of `_begin`."""
     adults, eligible, hazards, women, offers, partners, wedded = search
     (count, cells), hazard, grooms, brides = women.shape, hazards[0], partners[0], partners[1]
     scale, pool, moved, marriages = half_step / before, gamma, 0.0, 0.0
@@ -145,6 +140,18 @@ def _answer(
 
 
 @kernel
+def _solve(state: _State, rates: _Rates, gamma: float, half_step: float, implicit: float, precision: float) -> float:
+    """The whole search in one call, since calls from Python would outweigh the passes over a small K."""
+    search, pool, largest = _begin(state, gamma, half_step, implicit)
+    rows, offers = (int64(0), search[0].shape[2]), search[4]
+    for _ in range(MAX_PASSES):
+        if not pool:
+            break
+        _offers(search, rates, implicit, rows, offers)
+        pool, largest = _answer(search, gamma, half_step, implicit, precision, pool)
+    return largest
+
+
 def settle(
     singles: Floats,
     eligible: Floats,
@@ -171,59 +178,27 @@ def settle(
     It is NaN if the singles overflow.
     """
     count, cells = eligible.shape[1:]
-    adults = singles[:, :, singles.shape[2] - cells :].copy()
-    offers, rows = np.empty((count, cells)), (int64(0), cells)
-    search = adults, eligible, hazards, np.empty((count, cells)), offers, partners, wedded
-    pool, largest = _begin(search, gamma, half_step, implicit)
-    for _ in range(MAX_PASSES):
-        if not pool:
-            break
-        _offers(adults[0], rate, by_man, spans, table, partners[1], implicit, rows, partners[0], hazards[0, 0], offers)
-        pool, largest = _answer(search, gamma, half_step, implicit, precision, pool)
-    return largest
+    state, rates = (singles, eligible, hazards, partners, wedded), (rate, by_man, spans, table)
+    if rate.shape[1] == 1 or parts_of(_WORK * table.size * cells**2) == 1:
+        return _solve(state, rates, gamma, half_step, implicit, precision)
 
-
-def settle_in_parts(
-    singles: Floats,
-    eligible: Floats,
-    rate: Floats,
-    by_man: Floats,
-    spans: Integers,
-    table: Integers,
-    gamma: float,
-    half_step: float,
-    implicit: float,
-    precision: float,
-    hazards: Floats,
-    partners: Floats,
-    wedded: Floats,
-) -> float:
-    """As `settle`, for a large K that is no product. Each pass over it is cut into bands of rows."""
-    count, cells = eligible.shape[1:]
+    # Each pass over a large K is cut into bands of rows, for threads.
     reached = np.cumsum(spans[:, 1] - spans[:, 0])
     work = _WORK * table.size * float(reached[-1])
     parts = parts_of(work)
     bands = list(pairwise([0, *reached.searchsorted(reached[-1] * np.arange(1, parts) / parts).tolist(), cells]))
-    adults, offers = singles[:, :, -cells:].copy(), np.empty((count, cells))
-    search = adults, eligible, hazards, np.empty((count, cells)), offers, partners, wedded
+    search, pool, largest = _begin(state, gamma, half_step, implicit)
 
     def offer(rows: tuple[int, int]) -> Floats:
-        own = np.empty((count, cells))
-        _offers(adults[0], rate, by_man, spans, table, partners[1], implicit, rows, partners[0], hazards[0, 0], own)
+        _offers(search, rates, implicit, rows, own := np.empty((count, cells)))
         return own
 
-    pool, largest = _begin(search, gamma, half_step, implicit)
     for _ in range(MAX_PASSES):
         if not pool:
             break
-        np.sum(each(offer, bands, work), axis=0, out=offers)
+        np.sum(each(offer, bands, work), axis=0, out=search[4])
         pool, largest = _answer(search, gamma, half_step, implicit, precision, pool)
     return largest
-
-
-def settler(rate: Floats, table: Integers) -> Callable[..., float]:
-    """Whichever of the two suits the size of K."""
-    return settle if parts_of(_WORK * table.size * rate[0].size) == 1 or rate.shape[1] == 1 else settle_in_parts
 
 
 @kernel

@@ -15,7 +15,7 @@ from solvers.pairs.run.filling import fill
 from solvers.pairs.run.form import Form
 from solvers.pairs.run.grid import Grid, Moment
 from solvers.pairs.run.layers import Flows, Layers
-from solvers.pairs.run.market import grow_older, settler
+from solvers.pairs.run.market import grow_older, settle
 from solvers.pairs.run.readings import Schedule
 
 
@@ -116,7 +116,7 @@ class Run:
 
     def _market(self, now: Instant, implicit: float, hazards: Array, partners: Array, wedded: Array) -> float:
         market = now.market
-        return settler(market.rate, self.form.table)(
+        return settle(
             self.singles, market.eligible, market.rate, market.by_man, market.spans, self.form.table,
             self.form.model.gamma, self.grid.step / 2, implicit, self.precision, hazards, partners, wedded,
         )  # fmt: skip
